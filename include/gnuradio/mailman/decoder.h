@@ -1,0 +1,111 @@
+#pragma once
+
+#include <gnuradio/mailman/channel.h>
+#include <gnuradio/mailman/code.h>
+#include <gnuradio/mailman/result.h>
+
+#include <string>
+
+namespace gr::mailman {
+
+namespace detail {
+class Metric;
+class Planner;
+}  // namespace detail
+
+/// A view of whole frames, back to back.
+struct Samples {
+    Samples(const void* data, size_t count, Item item) : data(data), count(count), item(item) {}
+    Samples(const uint8_t* data, size_t count) : Samples(data, count, Item::byte) {}
+    Samples(const float* data, size_t count) : Samples(data, count, Item::real) {}
+    Samples(const std::complex<float>* data, size_t count) : Samples(data, count, Item::complex) {}
+    template <class T>
+    Samples(const std::vector<T>& items)  // NOLINT(google-explicit-constructor)
+        : Samples(items.data(), items.size()) {}
+
+    const void* data;
+    size_t count;
+    Item item;
+};
+
+/// What the planner chose for one result.
+struct Plan {
+    std::string engine;
+    double operations;  ///< additions and comparisons a frame
+    size_t memory;      ///< bytes, for the tables and one thread's workspace
+};
+
+/// How well a decoded word matches its frame.
+struct Match {
+    /// Symbols that the samples alone would have decided differently. Erasures do not count.
+    size_t corrected = 0;
+    double product = 0;
+    double sample_energy = 0;
+    double word_energy = 0;
+
+    /// At most 1, and independent of the signal level: the normalised correlation between the
+    /// samples and the word, or for other than amplitudes the share of samples that agree with it.
+    double fit() const;
+    /// Pools two words.
+    Match& operator+=(const Match& other);
+};
+
+/// An exact maximum-likelihood decoder. Any number of threads may call it at once, and copies
+/// share their tables.
+///
+/// Results go to the caller's arrays, frame after frame, with k symbols a message. A byte that the
+/// channel cannot produce counts as an erasure.
+class Decoder {
+public:
+    /// The last decided symbols, for a channel with Gaussian::decided. Pass the same one to each
+    /// call on a stream. Without it, each call starts from the channel's own history.
+    using History = std::vector<uint8_t>;
+
+    /// `engine` is "auto", "mailman", "syndrome", "trellis" or "hadamard".
+    Decoder(Code code, Channel channel, const std::string& engine = "auto", size_t threads = 1);
+
+    const Code& code() const { return code_; }
+    const Channel& channel() const { return channel_; }
+    size_t items_per_frame() const;
+    size_t bits_per_message() const;
+
+    /// Builds what this result needs, if that has not happened yet; throws if it cannot be had.
+    Plan plan(Result result = Result::decision, size_t list_size = 1) const;
+
+    /// The same tables under a channel with another noise level, taps or constellation. Throws if
+    /// the channel would need other tables.
+    Decoder with_channel(Channel channel) const;
+
+    std::vector<uint8_t> decode(Samples samples) const;
+    void decode(Samples samples, uint8_t* messages, History* history = nullptr) const;
+    /// `measure` is Result::margin or Result::posterior.
+    void decode_with_reliability(Samples samples, Result measure, uint8_t* messages, float* values,
+                                 History* history = nullptr) const;
+    /// `size` messages and scores a frame, best first.
+    void decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
+                     History* history = nullptr) const;
+    /// bits_per_message() values a frame. q must be a power of two; a symbol's top bit is first.
+    void bit_llrs(Samples samples, float* llrs, History* history = nullptr) const;
+
+    /// Compares each frame with the codeword of its message.
+    void match(Samples samples, const uint8_t* messages, Match* matches) const;
+
+    /// The index of the first byte that the channel cannot produce, or samples.count.
+    size_t first_foreign(Samples samples) const;
+
+    // For the library's own use.
+    const detail::Metric& metric() const { return *metric_; }
+
+private:
+    size_t count_frames(Samples samples) const;
+    void run(Samples samples, Result result, size_t list_size, uint8_t* messages, float* values,
+             History* history) const;
+
+    Code code_;
+    Channel channel_;
+    size_t threads_;
+    std::shared_ptr<const detail::Metric> metric_;
+    std::shared_ptr<detail::Planner> planner_;
+};
+
+}  // namespace gr::mailman

@@ -1,0 +1,14 @@
+#pragma once
+
+namespace gr::mailman {
+
+/// What a decoder is asked for. The planner may pick a different engine for each.
+enum class Result {
+    decision,   ///< the most likely message
+    margin,     ///< and its log-likelihood minus the runner-up's
+    posterior,  ///< and its probability, given the samples
+    list,       ///< the most likely messages, with their log-likelihoods
+    bit_llrs,   ///< the a-posteriori log-likelihood ratio of each message bit
+};
+
+}  // namespace gr::mailman

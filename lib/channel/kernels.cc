@@ -1,0 +1,143 @@
+#include "channel/kernels.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "channel/kernels.cc"
+#include <hwy/foreach_target.h>
+
+#include "support/vector-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mailman::detail::HWY_NAMESPACE {
+
+#if HWY_TARGET != HWY_SCALAR
+/// Four floats of every fourth frame, one frame in each 128-bit block.
+template <class D>
+HWY_INLINE hn::Vec<D> load_blocks(D tag, const float* first, size_t width) {
+    if constexpr (hn::MaxLanes(D()) == 4) {
+        return hn::LoadU(tag, first);
+    } else {
+        const hn::Half<D> half;
+        return hn::Combine(tag, load_blocks(half, first + hn::Lanes(half) * width, width),
+                           load_blocks(half, first, width));
+    }
+}
+
+HWY_INLINE void transpose_four(const float* frames, size_t width, Row* rows) {
+    for (size_t lane = 0; lane < kLanes; lane += kStep) {
+        const float* first = frames + lane * width;
+        const Floats a = load_blocks(kFloat, first, width);
+        const Floats b = load_blocks(kFloat, first + width, width);
+        const Floats c = load_blocks(kFloat, first + 2 * width, width);
+        const Floats d = load_blocks(kFloat, first + 3 * width, width);
+        const Floats ac_low = hn::InterleaveLower(kFloat, a, c);
+        const Floats bd_low = hn::InterleaveLower(kFloat, b, d);
+        const Floats ac_high = hn::InterleaveUpper(kFloat, a, c);
+        const Floats bd_high = hn::InterleaveUpper(kFloat, b, d);
+        store(hn::InterleaveLower(kFloat, ac_low, bd_low), rows[0], lane);
+        store(hn::InterleaveUpper(kFloat, ac_low, bd_low), rows[1], lane);
+        store(hn::InterleaveLower(kFloat, ac_high, bd_high), rows[2], lane);
+        store(hn::InterleaveUpper(kFloat, ac_high, bd_high), rows[3], lane);
+    }
+}
+#endif
+
+void transpose(const float* frames, size_t count, size_t width, Row* rows) {
+#if HWY_TARGET != HWY_SCALAR
+    if (count == kLanes && width >= 4) {
+        for (size_t i = 0; i + 4 < width; i += 4) transpose_four(frames + i, width, rows + i);
+        return transpose_four(frames + width - 4, width, rows + width - 4);
+    }
+#endif
+    for (size_t i = 0; i < width; ++i) {
+        for (size_t lane = 0; lane < kLanes; lane += kStep) {
+            store(hn::IfThenElseZero(hn::FirstN(kFloat, lane == 0 ? 1 : 0), splat(frames[i])),
+                  rows[i], lane);
+        }
+        for (size_t lane = 1; lane < count; ++lane) rows[i].lane[lane] = frames[lane * width + i];
+    }
+}
+
+/// Returns the largest magnitude's bit pattern, with NaN left out.
+HWY_INLINE Ints split_by_sign(const Row* samples, size_t n, size_t one, size_t lane, Row* costs) {
+    Ints largest = hn::Zero(kInt);
+    for (size_t i = 0; i < n; ++i) {
+        const Floats raw = load(samples[i], lane);
+        const Floats y = hn::IfThenZeroElse(hn::IsNaN(raw), raw);
+        store(hn::Max(y, splat(0)), costs[2 * i + (1 - one)], lane);
+        store(hn::Max(splat(0) - y, splat(0)), costs[2 * i + one], lane);
+        largest = hn::Max(largest, hn::BitCast(kInt, hn::Abs(y)));
+    }
+    return largest;
+}
+
+void antipodal(Row* samples, size_t n, bool positive_is_one, Row* costs, Row& scale) {
+    const size_t one = positive_is_one ? 1 : 0;
+    const Ints tiny_bits = hn::BitCast(kInt, splat(0x1p-90F));
+    for (size_t lane = 0; lane < kLanes; lane += kStep) {
+        const Ints largest = split_by_sign(samples, n, one, lane, costs);
+        const auto tiny =
+            hn::RebindMask(kFloat, hn::And(largest<tiny_bits, largest> hn::Zero(kInt)));
+        if (hn::AllFalse(kFloat, tiny)) continue;
+        // The processor reads denormals as zero here, so their value comes from their bits.
+        for (size_t i = 0; i < n; ++i) {
+            const Floats y = load(samples[i], lane);
+            const Ints bits = hn::BitCast(kInt, hn::Abs(y));
+            const auto denormal = hn::RebindMask(kFloat, bits < hn::Set(kInt, 1 << 23));
+            const Floats from_bits = hn::CopySign(hn::ConvertTo(kFloat, bits) * splat(0x1p-85F), y);
+            const Floats lifted = hn::IfThenElse(denormal, from_bits, y * splat(0x1p64F));
+            store(hn::IfThenElse(tiny, lifted, y), samples[i], lane);
+        }
+        split_by_sign(samples, n, one, lane, costs);
+        const Floats nats = load(scale, lane);
+        const Floats lowered = hn::Max(nats * splat(0x1p-64F), splat(1e-37F));
+        store(hn::IfThenElse(tiny, lowered, nats), scale, lane);
+    }
+}
+
+void gaussian(const Row& re, const Row* im, const Point* points, size_t columns, Row* costs) {
+    const Floats bound = splat(1e33F);  // an infinite sample must not make inf - inf
+    for (size_t lane = 0; lane < kLanes; lane += kStep) {
+        Floats x = load(re, lane);
+        Floats y = im != nullptr ? load(*im, lane) : splat(0);
+        const auto erased = hn::Or(hn::IsNaN(x), hn::IsNaN(y));
+        x = hn::Clamp(x, hn::Neg(bound), bound);
+        y = hn::Clamp(y, hn::Neg(bound), bound);
+        Floats least = splat(kInfinity);
+        for (size_t c = 0; c < columns; ++c) {
+            const Point& point = points[c];
+            const Floats cost = splat(point.bias) - (splat(point.re) * x + splat(point.im) * y);
+            least = hn::Min(least, cost);
+            store(cost, costs[c], lane);
+        }
+        for (size_t c = 0; c < columns; ++c) {
+            store(hn::IfThenZeroElse(erased, load(costs[c], lane) - least), costs[c], lane);
+        }
+    }
+}
+
+}  // namespace gr::mailman::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mailman::detail {
+
+HWY_EXPORT(transpose);
+HWY_EXPORT(antipodal);
+HWY_EXPORT(gaussian);
+
+void transpose_frames(const float* frames, size_t count, size_t width, Row* rows) {
+    MAILMAN_DISPATCH(transpose)(frames, count, width, rows);
+}
+
+void antipodal_costs(Row* samples, size_t n, bool positive_is_one, Row* costs, Row& scale) {
+    MAILMAN_DISPATCH(antipodal)(samples, n, positive_is_one, costs, scale);
+}
+
+void gaussian_costs(const Row& re, const Row* im, const Point* points, size_t columns, Row* costs) {
+    MAILMAN_DISPATCH(gaussian)(re, im, points, columns, costs);
+}
+
+}  // namespace gr::mailman::detail
+#endif

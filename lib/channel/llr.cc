@@ -1,0 +1,69 @@
+// Soft bits: log-likelihood ratios, and BPSK samples, which are a multiple of them.
+#include <cmath>
+
+#include "channel/kernels.h"
+#include "channel/metric.h"
+#include "support/error.h"
+
+namespace gr::mailman {
+using namespace detail;
+
+namespace {
+
+class AntipodalMetric : public Metric {
+public:
+    AntipodalMetric(size_t n, double gain) : Metric(Layout(2, n), n, sizeof(float)), gain_(gain) {}
+
+    void load(const void* frames, size_t count, const std::vector<uint8_t>* /*earlier*/,
+              CostBlock& block) const override {
+        Row* samples = at_least(block.samples, items);
+        transpose_frames(static_cast<const float*>(frames), count, items, samples);
+        set_scale(block, std::abs(gain_));
+        antipodal_costs(samples, items, gain_ > 0, block.rows.data(), block.scale);
+    }
+
+    std::optional<Correlation> correlate(const void* frame, const uint8_t* word,
+                                         const std::vector<uint8_t>* /*earlier*/) const override {
+        Correlation sums;
+        sums.word_energy = static_cast<double>(items);
+        for (size_t i = 0; i < items; ++i) {
+            const double sample = static_cast<const float*>(frame)[i];
+            if (std::isnan(sample)) continue;
+            const double y = std::clamp(sample, -1e38, 1e38);
+            sums.product += y * (2 * word[i] - 1);
+            sums.sample_energy += y * y;
+        }
+        if (gain_ < 0) sums.product = -sums.product;
+        return sums;
+    }
+
+private:
+    double gain_;
+};
+
+class Ratios : public ChannelModel {
+public:
+    explicit Ratios(int positive) : positive_(positive) {
+        if (positive != 0 && positive != 1) refuse("positive=", positive, ": it must be 0 or 1");
+    }
+
+    Item item() const override { return Item::real; }
+
+    std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
+        if (q != 2) refuse("channel: LLR needs a binary code, not q=", q, "; use LogLikelihoods");
+        return antipodal_metric(n, positive_ == 1 ? 1 : -1);
+    }
+
+private:
+    int positive_;
+};
+
+}  // namespace
+
+std::shared_ptr<Metric> detail::antipodal_metric(size_t n, double gain) {
+    return std::make_shared<AntipodalMetric>(n, gain);
+}
+
+Channel Channel::llr(int positive) { return Channel(std::make_shared<Ratios>(positive)); }
+
+}  // namespace gr::mailman

@@ -1,0 +1,106 @@
+#include "code/linear.h"
+
+#include <gnuradio/mailman/limits.h>
+
+#include <algorithm>
+#include <array>
+
+#include "support/bits.h"
+#include "support/error.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+/// For each row, a column that copies its message symbol. Empty if some row has none.
+/// A block of adjacent columns wins over scattered ones, as that is where protocols put the data.
+std::vector<size_t> identity_columns(const Matrix& generator) {
+    const size_t k = generator.rows();
+    const size_t n = generator.columns();
+    std::vector<size_t> weight(n);
+    std::vector<size_t> copies(n, k);
+    for (size_t r = 0; r < k; ++r) {
+        for (size_t c = 0; c < n; ++c) {
+            if (generator.at(r, c) == 0) continue;
+            copies[c] = ++weight[c] == 1 && generator.at(r, c) == 1 ? r : k;
+        }
+    }
+    std::vector<size_t> columns(k, n);
+    for (size_t c = 0, run = 0; c < n; ++c) {
+        run = copies[c] == run ? run + 1 : static_cast<size_t>(copies[c] == 0);
+        if (run == k) {
+            for (size_t r = 0; r < k; ++r) columns[r] = c + 1 - k + r;
+            return columns;
+        }
+        if (copies[c] < k) columns[copies[c]] = std::min(columns[copies[c]], c);
+    }
+    if (std::count(columns.begin(), columns.end(), n) != 0) columns.clear();
+    return columns;
+}
+
+}  // namespace
+
+Linear::Linear(Matrix generator, std::vector<uint8_t> offset, std::vector<size_t> positions)
+    : generator_(std::move(generator)),
+      parity_check_(generator_.field(), 0, 0),
+      offset_(std::move(offset)),
+      information_set_(positions.empty() ? identity_columns(generator_) : std::move(positions)) {
+    const size_t k = generator_.rows();
+    const size_t n = generator_.columns();
+    if (!information_set_.empty()) {
+        parity_check_ = generator_.null_space(information_set_);
+    } else {
+        Matrix reduced(field(), k, n + k);
+        for (size_t r = 0; r < k; ++r) {
+            for (size_t c = 0; c < n; ++c) reduced.set(r, c, generator_.at(r, c));
+            reduced.set(r, n + r, 1);
+        }
+        information_set_ = reduced.reduce();
+        const auto rank = std::count_if(information_set_.begin(), information_set_.end(),
+                                        [&](size_t column) { return column < n; });
+        if (static_cast<size_t>(rank) < k) {
+            refuse("generator: its ", k, " rows are linearly dependent (rank ", rank, ")");
+        }
+        const auto word_columns = complement({}, n);
+        parity_check_ = reduced.select_columns(word_columns).null_space(information_set_);
+        inverse_ = reduced.select_columns(complement(word_columns, n + k));
+    }
+    if (field().q() == 2 && n <= 64) {
+        const auto symbols = generator_.symbols();
+        for (size_t r = 0; r < k; ++r) packed_rows_.push_back(pack_bits(&symbols[r * n], n));
+        packed_rows_.push_back(pack_bits(offset_.data(), n));
+    }
+}
+
+void Linear::encode(const uint8_t* message, uint8_t* word) const {
+    if (!packed_rows_.empty()) {
+        uint64_t sum = packed_rows_.back();
+        for (size_t r = 0; r < generator_.rows(); ++r) sum ^= packed_rows_[r] * message[r];
+        return unpack_bits(sum, offset_.size(), word);
+    }
+    std::copy(offset_.begin(), offset_.end(), word);
+    generator_.accumulate(message, word);
+}
+
+void Linear::recover(const uint8_t* word, uint8_t* message) const {
+    std::array<uint8_t, limits::length> scratch;  // NOLINT(*-member-init): filled just below
+    uint8_t* symbols = inverse_ ? scratch.data() : message;
+    const size_t k = information_set_.size();
+    for (size_t i = 0; i < k; ++i) {
+        symbols[i] = field().subtract(word[information_set_[i]], offset_[information_set_[i]]);
+    }
+    if (!inverse_) return;
+    std::fill_n(message, k, 0);
+    inverse_->accumulate(symbols, message);
+}
+
+std::vector<uint64_t> Linear::message_masks() const {
+    const size_t k = information_set_.size();
+    std::vector<uint64_t> masks(offset_.size());
+    for (size_t i = 0; i < k; ++i) {
+        uint64_t& mask = masks[information_set_[i]];
+        for (size_t digit = 0; digit < k; ++digit) mask = mask << 1 | recovery(i, digit);
+    }
+    return masks;
+}
+
+}  // namespace gr::mailman::detail

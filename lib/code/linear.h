@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "code/matrix.h"
+
+namespace gr::mailman::detail {
+
+/// A linear code or a coset of one: codeword = message * generator + offset.
+class Linear {
+public:
+    /// Throws if the rows are dependent. `positions` says where the message sits, if that is known.
+    Linear(Matrix generator, std::vector<uint8_t> offset, std::vector<size_t> positions = {});
+
+    const Field& field() const { return generator_.field(); }
+    const Matrix& generator() const { return generator_; }
+    const Matrix& parity_check() const { return parity_check_; }
+    const std::vector<uint8_t>& offset() const { return offset_; }
+
+    /// k positions whose symbols determine the message.
+    const std::vector<size_t>& information_set() const { return information_set_; }
+    bool systematic() const { return !inverse_; }
+
+    /// What message symbol `digit` gains per unit of the symbol at information_set()[index].
+    uint8_t recovery(size_t index, size_t digit) const {
+        return inverse_ ? inverse_->at(index, digit) : static_cast<uint8_t>(index == digit);
+    }
+
+    void encode(const uint8_t* message, uint8_t* word) const;
+    void recover(const uint8_t* word, uint8_t* message) const;
+
+    /// For a binary code with k <= 64: the packed message is the xor of these over the positions
+    /// where the word differs from the offset.
+    std::vector<uint64_t> message_masks() const;
+
+private:
+    Matrix generator_;
+    Matrix parity_check_;
+    std::vector<uint8_t> offset_;
+    std::vector<size_t> information_set_;
+    std::optional<Matrix> inverse_;
+    std::vector<uint64_t> packed_rows_;  // then the offset; binary codes with n <= 64 only
+};
+
+}  // namespace gr::mailman::detail

@@ -1,0 +1,38 @@
+// Checks that the native decoder shares with the numba engine.
+#pragma once
+
+#include "engine/engine.h"
+
+namespace gr::mailman::detail {
+
+/// Throws if no engine could give this result.
+inline void check_request(const Code& code, const Metric& metric, Result result, size_t list_size) {
+    if (result == Result::list) {
+        const double most = std::min<double>(code.size(), limits::list_size);
+        if (list_size < 1 || static_cast<double>(list_size) > most) {
+            refuse("size=", list_size, ": a list must have from 1 to ", most, " words, ",
+                   most < limits::list_size ? "the size of the code" : "which is the limit");
+        }
+    }
+    if ((result == Result::posterior || result == Result::bit_llrs) &&
+        metric.missing_level != nullptr) {
+        refuse(metric.missing_level, "=None: posteriors and bit LLRs need the channel's noise ",
+               "level, so give it a ", metric.missing_level);
+    }
+    if (result == Result::bit_llrs && !is_power_of_two(code.q())) {
+        refuse("q=", code.q(), ": bit LLRs need an alphabet whose size is a power of two");
+    }
+}
+
+/// Throws unless tables that were built for one channel serve the other.
+inline void check_same_frames(const Channel& old_channel, const Metric& old_metric,
+                              const Channel& channel, const Metric& metric) {
+    if (channel.item() != old_channel.item() || !(metric.layout == old_metric.layout) ||
+        metric.items != old_metric.items ||
+        metric.hamming_scale.has_value() != old_metric.hamming_scale.has_value()) {
+        refuse("channel: a decoder keeps its kind of channel, sample type, number of taps and ",
+               "constellation size; only their values can change");
+    }
+}
+
+}  // namespace gr::mailman::detail

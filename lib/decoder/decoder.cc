@@ -1,0 +1,183 @@
+#include <gnuradio/mailman/decoder.h>
+
+#include <array>
+
+#include "decoder/checks.h"
+#include "decoder/history.h"
+#include "decoder/parallel.h"
+#include "decoder/planner.h"
+#include "support/flush_denormals.h"
+#include "support/interrupt.h"
+
+namespace gr::mailman {
+using namespace detail;
+
+namespace {
+
+constexpr size_t kBatch = 2 * kLanes;
+// A piece of work is long enough to repay starting a thread, and short enough to share out evenly.
+constexpr double kPieceCycles = 3e5;
+
+const char* name_of(Item item) {
+    if (item == Item::byte) return "byte";
+    return item == Item::real ? "float" : "complex";
+}
+
+void decide(PooledEngine& engine, Job job, uint8_t* messages) {
+    job.result = Result::decision;
+    job.list_size = 1;
+    job.messages = messages;
+    job.values = nullptr;
+    engine.run(job);
+}
+
+/// Engines break ties differently. So that every result names the same word, the engine that makes
+/// plain decisions has the last say on a tie.
+void settle_ties(PooledEngine& decider, const Job& job) {
+    const size_t k = job.code->k();
+    std::array<uint8_t, limits::length> decided;  // NOLINT(*-member-init): decide() fills it
+    for (size_t frame = 0; frame < job.frames; ++frame) {
+        const float* values = job.values + frame * job.list_size;
+        const bool clear = job.result == Result::margin
+                               ? values[0] > 0
+                               : job.list_size > 1 && values[0] > values[1];
+        if (clear) continue;
+        decide(decider, job.slice(frame, 1), decided.data());
+        for (size_t rank = 1; rank < job.list_size; ++rank) {
+            uint8_t* message = job.message(frame, rank);
+            if (std::equal(message, message + k, decided.data())) {
+                std::copy_n(job.message(frame), k, message);
+            }
+        }
+        std::copy_n(decided.data(), k, job.message(frame));
+    }
+}
+
+void run_piece(PooledEngine& engine, PooledEngine& decider, const Job& job) {
+    const FlushDenormals flush;
+    engine.run(job);
+    if (job.is_sum()) {
+        if (job.messages != nullptr) decide(decider, job, job.messages);
+    } else if (&engine != &decider) {
+        settle_ties(decider, job);
+    }
+}
+
+void run_in_sequence(PooledEngine& engine, PooledEngine& decider, const Job& job,
+                     Decoder::History& history) {
+    std::array<uint8_t, limits::length> decided;  // NOLINT(*-member-init): run_piece() fills it
+    for (size_t frame = 0; frame < job.frames; ++frame) {
+        Job one = job.slice(frame, 1);
+        one.earlier = &history;
+        if (one.messages == nullptr) one.messages = decided.data();
+        run_piece(engine, decider, one);
+        remember(*job.code, job.metric->layout, one.messages, history);
+        poll_interrupt();
+    }
+}
+
+}  // namespace
+
+Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t threads)
+    : code_(std::move(code)),
+      channel_(std::move(channel)),
+      threads_(threads),
+      metric_(channel_.model().fit(code_.q(), code_.n())) {
+    if (threads < 1 || threads > limits::threads) {
+        refuse("threads=", threads, ": it must be from 1 to the limit of ", limits::threads);
+    }
+    planner_ = std::make_shared<Planner>(code_, *metric_, engine);
+}
+
+size_t Decoder::items_per_frame() const { return metric_->items; }
+
+size_t Decoder::bits_per_message() const { return message_bits(code_); }
+
+Plan Decoder::plan(Result result, size_t list_size) const {
+    check_request(code_, *metric_, result, list_size);
+    const Route& route = planner_->route(result, result == Result::list ? list_size : 1);
+    return {route.engine->name, route.estimate.operations,
+            static_cast<size_t>(route.estimate.memory)};
+}
+
+Decoder Decoder::with_channel(Channel channel) const {
+    Decoder changed = *this;
+    changed.metric_ = channel.model().fit(code_.q(), code_.n());
+    check_same_frames(channel_, *metric_, channel, *changed.metric_);
+    changed.channel_ = std::move(channel);
+    return changed;
+}
+
+std::vector<uint8_t> Decoder::decode(Samples samples) const {
+    std::vector<uint8_t> messages(count_frames(samples) * code_.k());
+    decode(samples, messages.data());
+    return messages;
+}
+
+void Decoder::decode(Samples samples, uint8_t* messages, History* history) const {
+    run(samples, Result::decision, 1, messages, nullptr, history);
+}
+
+void Decoder::decode_with_reliability(Samples samples, Result measure, uint8_t* messages,
+                                      float* values, History* history) const {
+    if (measure != Result::margin && measure != Result::posterior) {
+        refuse("measure: it must be the margin or the posterior");
+    }
+    run(samples, measure, 1, messages, values, history);
+}
+
+void Decoder::decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
+                          History* history) const {
+    run(samples, Result::list, size, messages, scores, history);
+}
+
+void Decoder::bit_llrs(Samples samples, float* llrs, History* history) const {
+    run(samples, Result::bit_llrs, 1, nullptr, llrs, history);
+}
+
+size_t Decoder::first_foreign(Samples samples) const {
+    return samples.item == Item::byte
+               ? metric_->first_foreign(static_cast<const uint8_t*>(samples.data), samples.count)
+               : samples.count;
+}
+
+size_t Decoder::count_frames(Samples samples) const {
+    if (samples.item != channel_.item()) {
+        refuse("samples: they are ", name_of(samples.item), ", but the channel takes ",
+               name_of(channel_.item()));
+    }
+    if (samples.count % metric_->items != 0) {
+        refuse("samples: ", samples.count, " do not make whole frames of ", metric_->items);
+    }
+    return samples.count / metric_->items;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): the job writes through both pointers
+void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* messages,
+                  float* values, History* history) const {
+    check_request(code_, *metric_, result, list_size);
+    const Job job{&code_,
+                  metric_.get(),
+                  result,
+                  list_size,
+                  static_cast<const uint8_t*>(samples.data),
+                  count_frames(samples),
+                  messages,
+                  values,
+                  nullptr};
+    const Route& route = planner_->route(result, list_size);
+    PooledEngine& engine = *route.engine;
+    PooledEngine& decider = *planner_->decision().engine;
+    if (metric_->sequential) {
+        History fresh;
+        return run_in_sequence(engine, decider, job, history != nullptr ? *history : fresh);
+    }
+    if (job.frames <= kBatch) return run_piece(engine, decider, job);
+    const size_t piece =
+        kBatch * (1 + static_cast<size_t>(kPieceCycles / kBatch / (route.estimate.cycles + 1)));
+    const size_t pieces = divide_up(job.frames, piece);
+    parallel_for(pieces, std::min(threads_, pieces),
+                 [&](size_t i) { run_piece(engine, decider, job.slice(i * piece, piece)); });
+}
+
+}  // namespace gr::mailman

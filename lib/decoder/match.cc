@@ -1,0 +1,78 @@
+// How well a decoded word matches its frame.
+#include <gnuradio/mailman/decoder.h>
+
+#include <cmath>
+
+#include "channel/metric.h"
+#include "decoder/history.h"
+#include "support/flush_denormals.h"
+
+namespace gr::mailman {
+using namespace detail;
+
+namespace {
+
+/// Holds each sample's older symbols at their decided values, and asks which newest symbols the
+/// sample alone would pick.
+Match compare(const Layout& layout, const CostBlock& block, size_t lane, const uint8_t* word) {
+    const size_t points = power(layout.q, layout.per_sample);
+    const size_t stride = layout.columns / points;
+    const size_t samples = layout.n / layout.per_sample;
+    Match match;
+    match.sample_energy = match.word_energy = static_cast<double>(samples);
+    for (size_t term = 0; term < samples; ++term) {
+        const size_t column = layout.column(term, word);
+        const Row* costs = &block.rows[term * layout.columns + column % stride];
+        const auto cost = [&](size_t point) { return costs[point * stride].lane[lane]; };
+        size_t sent = column / stride;
+        size_t favoured = sent;
+        size_t as_good = 0;
+        for (size_t point = 0; point < points; ++point) {
+            if (cost(point) < cost(favoured)) favoured = point;
+            as_good += cost(point) <= cost(sent) ? 1 : 0;
+        }
+        if (as_good == 1) match.product += 1;
+        for (; favoured != sent; favoured /= layout.q, sent /= layout.q) {
+            match.corrected += favoured % layout.q != sent % layout.q ? 1 : 0;
+        }
+    }
+    return match;
+}
+
+}  // namespace
+
+double Match::fit() const {
+    const double norm = std::sqrt(sample_energy) * std::sqrt(word_energy);
+    return norm > 0 ? std::clamp(product / norm, -1.0, 1.0) : 0;
+}
+
+Match& Match::operator+=(const Match& other) {
+    corrected += other.corrected;
+    product += other.product;
+    sample_energy += other.sample_energy;
+    word_energy += other.word_energy;
+    return *this;
+}
+
+void Decoder::match(Samples samples, const uint8_t* messages, Match* matches) const {
+    const size_t frames = count_frames(samples);
+    const auto* bytes = static_cast<const uint8_t*>(samples.data);
+    const size_t step = metric_->sequential ? 1 : kLanes;
+    const FlushDenormals flush;
+    CostBlock block(metric_->layout);
+    std::vector<uint8_t> word(code_.n());
+    History history;
+    for (size_t frame = 0; frame < frames; ++frame, bytes += metric_->frame_bytes) {
+        if (frame % step == 0)
+            metric_->load(bytes, std::min(step, frames - frame), &history, block);
+        const uint8_t* message = messages + frame * code_.k();
+        code_.encode(message, 1, word.data());
+        Match& match = matches[frame] = compare(metric_->layout, block, frame % step, word.data());
+        if (const auto sums = metric_->correlate(bytes, word.data(), &history)) {
+            match = {match.corrected, sums->product, sums->sample_energy, sums->word_energy};
+        }
+        if (metric_->sequential) remember(code_, metric_->layout, message, history);
+    }
+}
+
+}  // namespace gr::mailman

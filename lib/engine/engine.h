@@ -1,0 +1,97 @@
+#pragma once
+
+#include <gnuradio/mailman/code.h>
+#include <gnuradio/mailman/limits.h>
+#include <gnuradio/mailman/result.h>
+
+#include <memory>
+#include <string>
+
+#include "channel/metric.h"
+#include "support/error.h"
+
+namespace gr::mailman::detail {
+
+/// Bits in a message, for q a power of two.
+inline size_t message_bits(const Code& code) { return code.k() * lowest_bit(code.q()); }
+
+/// For engines that visit every word.
+inline void check_enumerable(const Code& code) {
+    if (code.size() <= limits::codewords) return;
+    refuse("the code has ", code.q(), "^", code.k(), " codewords; the limit is 2^24 (",
+           limits::codewords, ")");
+}
+
+/// Some frames, and where their results go.
+///
+/// | result    | messages a frame | values a frame |
+/// | decision  | 1                | 0              |
+/// | margin    | 1                | 1              |
+/// | posterior | none written     | 1              |
+/// | list      | list_size        | list_size      |
+/// | bit_llrs  | none written     | message_bits() |
+struct Job {
+    const Code* code;
+    const Metric* metric;
+    Result result;
+    size_t list_size;  // 1 unless the result is a list
+    const uint8_t* samples;
+    size_t frames;
+    uint8_t* messages;
+    float* values;
+    const std::vector<uint8_t>* earlier;
+
+    bool is_sum() const { return result == Result::posterior || result == Result::bit_llrs; }
+    uint8_t* message(size_t frame, size_t rank = 0) const {
+        return messages + (frame * list_size + rank) * code->k();
+    }
+    /// Up to `count` frames, from `first` on.
+    Job slice(size_t first, size_t count) const {
+        Job part = *this;
+        part.samples += first * metric->frame_bytes;
+        part.frames = std::min(count, frames - first);
+        if (messages != nullptr) part.messages = message(first);
+        if (values != nullptr) {
+            part.values += first * (result == Result::bit_llrs ? message_bits(*code) : list_size);
+        }
+        return part;
+    }
+    /// For a job of at most kLanes frames.
+    void load(CostBlock& block) const { metric->load(samples, frames, earlier, block); }
+};
+
+/// What one result would cost on one engine. Computed from sizes alone, never by timing.
+struct Estimate {
+    double operations = 0;  ///< additions and comparisons a frame
+    double cycles = 0;      ///< a frame's share of a full batch, on a processor with 16 lanes
+    double memory = 0;      ///< bytes, for the plan and one workspace
+    std::string obstacle;   ///< why the engine cannot give this result at all; usually empty
+};
+
+inline Estimate impossible(std::string obstacle) { return {0, 0, 0, std::move(obstacle)}; }
+
+/// One thread's workspace for an engine.
+class Searcher {
+public:
+    virtual ~Searcher() = default;
+    virtual void run(const Job& job) = 0;
+};
+
+/// A way to search one code under one layout. Construction only analyses the code; the tables
+/// come with prepare(), and do not change afterwards.
+class Engine {
+public:
+    virtual ~Engine() = default;
+    virtual Estimate estimate(Result result, size_t list_size) const = 0;
+    /// The planner calls this under its lock, before the first job for that result.
+    virtual void prepare(Result result) = 0;
+    virtual std::unique_ptr<Searcher> searcher() const = 0;
+};
+
+/// Each throws std::invalid_argument, with the reason, if it cannot serve the code or the channel.
+std::unique_ptr<Engine> mailman_engine(const Code& code, const Metric& metric);
+std::unique_ptr<Engine> syndrome_engine(const Code& code, const Metric& metric);
+std::unique_ptr<Engine> trellis_engine(const Code& code, const Metric& metric);
+std::unique_ptr<Engine> hadamard_engine(const Code& code, const Metric& metric);
+
+}  // namespace gr::mailman::detail

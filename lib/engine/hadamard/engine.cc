@@ -1,0 +1,167 @@
+// The Hadamard engine scores the 2n words of each coset of RM(1, m) in one transform.
+#include <array>
+#include <cmath>
+
+#include "engine/hadamard/kernels.h"
+#include "engine/shortlist.h"
+#include "engine/sums.h"
+#include "support/interrupt.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+class HadamardSearcher : public Searcher {
+public:
+    HadamardSearcher(const Cosets& cosets, const Layout& layout)
+        : cosets_(cosets),
+          n_(layout.n),
+          block_(layout),
+          work_(2 * n_),
+          signs_(n_),
+          messages_(2 * n_) {}
+
+    void run(const Job& job) override {
+        for (size_t first = 0; first < job.frames; first += kLanes) {
+            const Job part = job.slice(first, kLanes);
+            part.load(block_);
+            if (job.is_sum()) {
+                sums_.reset(part, block_.scale);
+                for_each_coset([&] { sums_.add(work_.data(), messages_.data(), 2 * n_); });
+                sums_.emit(part);
+            } else {
+                const uint32_t all = (1U << part.frames) - 1;
+                const uint32_t left = job.result == Result::list ? all : decide_clear_frames(part);
+                if (left != 0) search(part, left);
+            }
+        }
+    }
+
+private:
+    /// Correlations round at about 2^-24 of the total magnitude, so a lead of 2^-14 of it is sure,
+    /// and known to three digits or more. Returns the lanes with less: ties and pinned bits.
+    uint32_t decide_clear_frames(const Job& job) {
+        find_peaks(cosets_, block_.rows.data(), work_.data(), signs_.data(), peaks_);
+        uint32_t unclear = 0;
+        for (size_t lane = 0; lane < job.frames; ++lane) {
+            const float lead = peaks_.best.lane[lane] - peaks_.second.lane[lane];
+            if (!(lead > peaks_.total.lane[lane] * 0x1p-14F)) {
+                unclear |= 1U << lane;
+                continue;
+            }
+            const uint32_t where = peaks_.where.lane[lane];
+            const size_t index = where & INT32_MAX;
+            job.code->write_message(
+                cosets_.message(index >> lowest_bit(n_), index & (n_ - 1), index != where),
+                job.message(lane));
+            if (job.result == Result::margin) job.values[lane] = lead / 2 * block_.scale.lane[lane];
+        }
+        return unclear;
+    }
+
+    void search(const Job& job, uint32_t lanes) {
+        Row limits{};
+        for (size_t lane = 0; lane < kLanes; ++lane) {
+            lists_[lane].reset(Shortlist::size_for(job.result, job.list_size));
+            limits.lane[lane] = ((lanes >> lane) & 1) != 0 ? kInfinity : -1;
+        }
+        for_each_coset([&] {
+            for (size_t r = next_within(work_.data(), 0, 2 * n_, limits); r < 2 * n_;
+                 r = next_within(work_.data(), r + 1, 2 * n_, limits)) {
+                for (uint32_t left = lanes; left != 0; left &= left - 1) {
+                    const size_t lane = lowest_bit(left);
+                    if (work_[r].lane[lane] > limits.lane[lane]) continue;
+                    lists_[lane].offer(work_[r].lane[lane], messages_[r]);
+                    limits.lane[lane] = lists_[lane].limit();
+                }
+            }
+        });
+        for (; lanes != 0; lanes &= lanes - 1) {
+            const size_t lane = lowest_bit(lanes);
+            lists_[lane].emit(job, lane, block_.scale.lane[lane]);
+        }
+    }
+
+    /// Calls `visit` with each coset's costs in `work_`, and its messages in `messages_`.
+    template <class Visit>
+    void for_each_coset(const Visit& visit) {
+        signs_ = cosets_.offset;
+        for (size_t coset = 0; coset < cosets_.count(); ++coset) {
+            for (size_t i = 0; coset > 0 && i < n_; ++i) {
+                signs_[i] ^= cosets_.leaders[lowest_bit(coset)][i];
+            }
+            const uint32_t leader = cosets_.message(coset, 0, false);
+            for (size_t u = 0; u < n_; ++u) {
+                messages_[2 * u] = leader ^ cosets_.row_messages[u];
+                messages_[2 * u + 1] = messages_[2 * u] ^ cosets_.ones_message;
+            }
+            coset_costs(cosets_, signs_.data(), block_.rows.data(), work_.data());
+            visit();
+            if (coset % 64 == 63) poll_interrupt();
+        }
+    }
+
+    const Cosets& cosets_;
+    size_t n_;
+    CostBlock block_;
+    Rows work_;
+    std::vector<uint32_t> signs_;
+    std::vector<uint32_t> messages_;
+    Peaks peaks_{};
+    std::array<Shortlist, kLanes> lists_;
+    Sums sums_;
+};
+
+class HadamardEngine : public Engine {
+public:
+    HadamardEngine(const Code& code, const Metric& metric)
+        : code_(code),
+          layout_(metric.layout),
+          cosets_(code),
+          ties_often_(metric.frame_bytes == metric.items) {}
+
+    Estimate estimate(Result result, size_t list_size) const override {
+        const auto n = static_cast<double>(code_.n());
+        const double m = std::log2(n);
+        const double words = code_.size();
+        const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
+        const double signed_pass = (words / 2 * (0.6 * m + 5) + 3 * n) / kLanes + 15;
+        const double adding_pass = words * (2 * m + 5) / kLanes;
+        const double search = adding_pass + 30 * wanted * std::log(2 + words / wanted);
+        Estimate estimate{words * (m + 1), search, 6 * n * kRowBytes + 8 * kLanes * wanted, ""};
+        if (result == Result::decision || result == Result::margin) {
+            estimate.operations /= 2;
+            estimate.cycles = signed_pass + (ties_often_ ? adding_pass / 2 : 0);
+        } else if (result != Result::list) {
+            estimate.cycles = adding_pass + words * Sums::cycles_per_word(code_, result) / kLanes;
+        }
+        return estimate;
+    }
+
+    void prepare(Result /*result*/) override {}
+
+    std::unique_ptr<Searcher> searcher() const override {
+        return std::make_unique<HadamardSearcher>(cosets_, layout_);
+    }
+
+private:
+    Code code_;
+    Layout layout_;
+    Cosets cosets_;
+    bool ties_often_;  // as byte samples do
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> hadamard_engine(const Code& code, const Metric& metric) {
+    if (!code.is_linear() || code.q() != 2) refuse("it needs a binary linear code");
+    if (code.n() < 2 || !is_power_of_two(code.n())) {
+        refuse("a first-order Reed-Muller subcode needs n to be a power of two, not ", code.n());
+    }
+    if (!metric.layout.is_bitwise() || metric.layout.terms != code.n()) {
+        refuse("it needs a channel with one bit a sample and no memory");
+    }
+    check_enumerable(code);
+    return std::make_unique<HadamardEngine>(code, metric);
+}
+
+}  // namespace gr::mailman::detail

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <gnuradio/mailman/code.h>
+
+#include "engine/field_orders.h"
+
+namespace gr::mailman::detail {
+
+/// A code as cosets of a first-order Reed-Muller code, RM(1, m). In transform order, the word
+/// (u, c) of that subcode has parity(u & i) ^ c at place i.
+struct Cosets {
+    /// Throws if the generator matrix shows no such subcode.
+    explicit Cosets(const Code& code);
+
+    size_t count() const { return size_t{1} << leaders.size(); }
+
+    /// The message of word (u, c) in coset number `coset`, counted in Gray code.
+    uint32_t message(size_t coset, size_t u, bool complement) const;
+
+    Order positions;                     ///< in the codeword, of each place
+    std::vector<uint32_t> row_messages;  ///< of (u, 0), for each u
+    uint32_t ones_message = 0;           ///< of (0, 1)
+    /// Words in transform order, with a float's sign bit for each 1.
+    std::vector<uint32_t> offset;
+    std::vector<std::vector<uint32_t>> leaders;
+    std::vector<uint32_t> leader_messages;
+};
+
+}  // namespace gr::mailman::detail

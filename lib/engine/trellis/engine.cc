@@ -1,0 +1,192 @@
+// The trellis engine serves linear codes and their cosets, at about q^min(k, n - k) a frame.
+#include <cmath>
+#include <optional>
+
+#include "engine/trellis/marginals.h"
+#include "engine/trellis/order.h"
+#include "engine/trellis/paths.h"
+#include "support/interrupt.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+class TrellisSearcher : public Searcher {
+public:
+    TrellisSearcher(const Tree& tree, const std::vector<BitRecipe>& recipes)
+        : tree_(tree),
+          recipes_(recipes),
+          block_(tree.layout),
+          entries_(tree.nodes.size() * kLanes),
+          word_(tree.layout.n),
+          lister_(tree),
+          marginals_(tree) {}
+
+    void run(const Job& job) override {
+        for (size_t first = 0; first < job.frames; first += kLanes) {
+            const Job part = job.slice(first, kLanes);
+            part.load(block_);
+            if (job.result == Result::posterior) {
+                marginals_.posteriors(block_, part);
+            } else if (job.result == Result::bit_llrs) {
+                marginals_.bit_llrs(block_, recipes_, part);
+            } else if (job.result == Result::list) {
+                forward(&Node::own_row, tree_.own_rows, part.frames, nullptr, nullptr);
+                for (size_t lane = 0; lane < part.frames; ++lane) lister_.list(block_, lane, part);
+            } else {
+                decide(part);
+            }
+        }
+    }
+
+private:
+    void forward(size_t Node::*row, size_t row_count, size_t lanes, Choices* choices, Row* gaps) {
+        Row* rows = at_least(block_.rows, row_count);
+        for (const Node& node : tree_.nodes) {
+            if (node.is_leaf()) continue;
+            combine(node.wiring, rows + tree_.nodes[node.left].*row,
+                    rows + tree_.nodes[node.right].*row, lanes, rows + node.*row,
+                    choices != nullptr ? choices + node.first_choice : nullptr,
+                    gaps != nullptr ? gaps + node.first_choice : nullptr);
+            if (node.wiring.pairs.size() > 4096) poll_interrupt();
+        }
+    }
+
+    /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
+    /// along that path.
+    void decide(const Job& job) {
+        const size_t lanes = job.frames;
+        const bool margins = job.result == Result::margin;
+        forward(&Node::pass_row, tree_.pass_rows, lanes, at_least(choices_, tree_.choice_rows),
+                margins ? at_least(gaps_, tree_.choice_rows) : nullptr);
+        Row least{};
+        std::fill_n(least.lane, kLanes, kInfinity);
+        for (const size_t fork : tree_.forks) {
+            const Node& node = tree_.nodes[fork];
+            const size_t fan = node.wiring.fan;
+            const Pair* pairs = node.wiring.pairs.data();
+            const Choices* choices = choices_.data() + node.first_choice;
+            const uint32_t* own = &entries_[fork * kLanes];
+            uint32_t* left = &entries_[node.left * kLanes];
+            uint32_t* right = &entries_[node.right * kLanes];
+            for (size_t lane = 0; lane < lanes; ++lane) {
+                const size_t entry = own[lane];
+                const Pair pair = pairs[fan > 1 ? entry * fan + choices[entry].lane[lane] : entry];
+                left[lane] = pair.left();
+                right[lane] = pair.right();
+            }
+            for (size_t lane = 0; margins && fan > 1 && lane < lanes; ++lane) {
+                least.lane[lane] =
+                    std::min(least.lane[lane], gaps_[node.first_choice + own[lane]].lane[lane]);
+            }
+        }
+        const Row& best = block_.rows[tree_.nodes.back().pass_row];
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            tree_.write_message(&entries_[lane], kLanes, word_.data(), job.message(lane));
+            if (!margins) continue;
+            job.values[lane] =
+                best.lane[lane] == kInfinity ? 0 : least.lane[lane] * block_.scale.lane[lane];
+        }
+    }
+
+    const Tree& tree_;
+    const std::vector<BitRecipe>& recipes_;
+    CostBlock block_;
+    std::vector<Choices> choices_;
+    Rows gaps_;
+    std::vector<uint32_t> entries_;  // on the best path, for each node and lane
+    std::vector<uint8_t> word_;
+    PathLister lister_;
+    Marginals marginals_;
+};
+
+class TrellisEngine : public Engine {
+public:
+    TrellisEngine(const Code& code, const Layout& layout) : code_(code), layout_(layout) {
+        for (Order& order : promising_orders(code.linear(), layout)) {
+            // A lone term gets an empty one to join, whose row is the cost block's row of zeros.
+            if (order.size() == 1) order.push_back(1);
+            Constraints constraints(code.linear(), layout, std::move(order));
+            Sectioning sectioning(constraints, code.q());
+            if (!design_ || sectioning.size().cycles < design_->sectioning.size().cycles) {
+                design_ =
+                    std::make_unique<Design>(Design{std::move(constraints), std::move(sectioning)});
+            }
+        }
+    }
+
+    Estimate estimate(Result result, size_t list_size) const override {
+        const TrellisSize& size = design_->sectioning.size();
+        if (std::isinf(size.cycles)) return impossible("too many branches meet in one state");
+        const auto terms = static_cast<double>(layout_.terms);
+        const double costs = 2 * static_cast<double>(layout_.rows()) * kRowBytes;
+        const double pass = 3 * size.widest * kRowBytes;
+        const double all = size.entries * kRowBytes;
+        const bool packed = code_.q() == 2 && code_.k() <= 64;
+        const double trace = packed ? 15 : 12 * terms;
+        Estimate estimate{2 * size.pairs - size.entries, size.cycles / kLanes + trace,
+                          sizeof(Pair) * size.pairs + costs + 600 * terms, ""};
+        if (result == Result::decision) {
+            estimate.memory += pass + all / 2;
+        } else if (result == Result::margin) {
+            estimate.cycles *= 1.3;
+            estimate.memory += pass + all * 1.5;
+        } else if (result == Result::list) {
+            const auto paths = static_cast<double>(list_size);
+            estimate.cycles += paths * (300 + 12 * terms + trace);
+            estimate.memory += all + paths * (2 * terms + 64);
+        } else if (result == Result::posterior) {
+            estimate.cycles = (5 * size.pairs + 30 * (size.pairs - size.entries)) / kLanes;
+            estimate.memory += 2 * pass + costs;
+        } else {
+            const bool systematic = code_.linear().systematic();
+            const double passes = 3 + (systematic ? 0 : 2 * static_cast<double>(code_.k()));
+            estimate.operations *= passes;
+            estimate.cycles = 30 * passes * size.pairs / kLanes;
+            estimate.memory += (systematic ? 4 : 8) * all + 4 * costs +
+                               (systematic ? 0 : 100 * terms * static_cast<double>(code_.k()));
+        }
+        return estimate;
+    }
+
+    void prepare(Result result) override {
+        if (!tree_) {
+            tree_ = std::make_unique<Tree>(code_.linear(), layout_, design_->constraints,
+                                           design_->sectioning);
+        }
+        if (result == Result::bit_llrs && recipes_.empty()) recipes_ = bit_recipes(*tree_);
+    }
+
+    std::unique_ptr<Searcher> searcher() const override {
+        return std::make_unique<TrellisSearcher>(*tree_, recipes_);
+    }
+
+private:
+    struct Design {
+        Constraints constraints;
+        Sectioning sectioning;
+    };
+
+    Code code_;
+    Layout layout_;
+    std::unique_ptr<Design> design_;
+    std::unique_ptr<Tree> tree_;
+    std::vector<BitRecipe> recipes_;
+};
+
+}  // namespace
+
+std::unique_ptr<Engine> trellis_engine(const Code& code, const Metric& metric) {
+    if (!code.is_linear()) refuse("it needs a linear code, not a list of codewords");
+    // Finding the trellis's size takes an elimination. A code that would make even that slow has
+    // no practical trellis, unless its matrix is a narrow band.
+    const auto rank = static_cast<double>(std::min(code.k(), code.n() - code.k()));
+    const auto copies = static_cast<double>(code.n() * (metric.layout.memory + 1));
+    const double effort = rank * rank * copies / (code.q() == 2 ? 64 : 1) + 4 * copies * copies;
+    if (effort > 3e8) {
+        refuse("with up to ", code.q(), "^", rank, " states and ", copies,
+               " symbols to track, the trellis is past the limit on planning effort");
+    }
+    return std::make_unique<TrellisEngine>(code, metric.layout);
+}
+
+}  // namespace gr::mailman::detail

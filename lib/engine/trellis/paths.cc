@@ -1,0 +1,83 @@
+#include "engine/trellis/paths.h"
+
+#include <tuple>
+
+#include "support/interrupt.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+constexpr auto kLater = [](const auto& a, const auto& b) {
+    return std::tie(a.cost, a.parent, a.fork, a.choice) >
+           std::tie(b.cost, b.parent, b.fork, b.choice);
+};
+
+}  // namespace
+
+PathLister::PathLister(const Tree& tree)
+    : tree_(tree), entries_(tree.nodes.size()), word_(tree.layout.n) {}
+
+void PathLister::list(const CostBlock& block, size_t lane, const Job& job) {
+    at_least(choices_, job.list_size * tree_.forks.size());
+    heap_.assign(1, {block.rows[tree_.nodes.back().own_row].lane[lane], 0, 0, 0});
+    capped_ = false;
+    for (size_t rank = 0; rank < job.list_size; ++rank) {
+        std::pop_heap(heap_.begin(), heap_.end(), kLater);
+        const Detour next = heap_.back();
+        heap_.pop_back();
+        missing_ = job.list_size - rank - 1;
+        follow(next, rank, block.rows.data(), lane);
+        tree_.write_message(entries_.data(), 1, word_.data(), job.message(lane, rank));
+        job.values[lane * job.list_size + rank] = 0 - next.cost * block.scale.lane[lane];
+        if (rank % 16 == 15) poll_interrupt();
+    }
+}
+
+/// Traces one path into `entries_`, and proposes the detours that leave it.
+void PathLister::follow(const Detour& detour, size_t rank, const Row* rows, size_t lane) {
+    const size_t forks = tree_.forks.size();
+    uint16_t* choices = choices_.data() + rank * forks;
+    entries_[tree_.root()] = 0;
+    for (size_t f = 0; f < forks; ++f) {
+        const Node& node = tree_.nodes[tree_.forks[f]];
+        const size_t entry = entries_[tree_.forks[f]];
+        if (rank > 0 && f <= detour.fork) {
+            choices[f] = f < detour.fork ? choices_[detour.parent * forks + f] : detour.choice;
+        } else {
+            const float best = rows[node.own_row + entry].lane[lane];
+            const Row* left = rows + tree_.nodes[node.left].own_row;
+            const Row* right = rows + tree_.nodes[node.right].own_row;
+            bool chosen = false;
+            for (size_t j = 0; j < node.wiring.fan; ++j) {
+                const Pair pair = node.pair(entry, j);
+                const float cost = left[pair.left()].lane[lane] + right[pair.right()].lane[lane];
+                if (!chosen && cost == best) {
+                    chosen = true;
+                    choices[f] = j;
+                } else {
+                    propose({detour.cost + gap(best, cost), static_cast<uint32_t>(rank),
+                             static_cast<uint32_t>(f), static_cast<uint32_t>(j)});
+                }
+            }
+        }
+        const Pair pair = node.pair(entry, choices[f]);
+        entries_[node.left] = pair.left();
+        entries_[node.right] = pair.right();
+    }
+}
+
+/// Keeps the heap within about twice the number of paths that are still missing.
+void PathLister::propose(const Detour& detour) {
+    if (missing_ == 0 || (capped_ && detour.cost >= ceiling_)) return;
+    heap_.push_back(detour);
+    std::push_heap(heap_.begin(), heap_.end(), kLater);
+    if (heap_.size() < 2 * missing_ + 4) return;
+    std::nth_element(heap_.begin(), heap_.begin() + static_cast<std::ptrdiff_t>(missing_ - 1),
+                     heap_.end(), [](const Detour& a, const Detour& b) { return kLater(b, a); });
+    heap_.resize(missing_);
+    ceiling_ = heap_.back().cost;
+    capped_ = true;
+    std::make_heap(heap_.begin(), heap_.end(), kLater);
+}
+
+}  // namespace gr::mailman::detail

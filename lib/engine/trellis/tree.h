@@ -1,0 +1,66 @@
+#pragma once
+
+#include "engine/combine.h"
+#include "engine/trellis/sectioning.h"
+
+namespace gr::mailman::detail {
+
+/// A run of leaves. Its entries are the partial syndromes that the run can have: patterns with the
+/// same one fit the same rest of a codeword, so only the cheapest matters. A leaf's entries are its
+/// term's columns, and the root has a single entry.
+struct Node {
+    bool is_leaf() const { return wiring.pairs.empty(); }
+    const Pair& pair(size_t entry, size_t choice) const {
+        return wiring.pairs[entry * wiring.fan + choice];
+    }
+
+    Wiring wiring;
+    size_t left = 0;
+    size_t right = 0;
+    size_t term = 0;      ///< of a leaf
+    bool table = true;    ///< whether an entry stands for just one pattern
+    size_t own_row = 0;   ///< its first row, where every node keeps its rows
+    size_t pass_row = 0;  ///< its first row, where rows are reused once the parent has read them
+    size_t first_choice = 0;
+    /// For a table of a binary code with k <= 64: each entry's share of the packed message.
+    std::vector<uint64_t> message_parts;
+};
+
+/// The sectioned minimal trellis, as a binary tree. Rows count from the start of a cost block.
+struct Tree {
+    Tree(const Linear& code, const Layout& layout, const Constraints& constraints,
+         const Sectioning& sectioning);
+
+    size_t root() const { return nodes.size() - 1; }
+
+    /// Calls visit(position, symbol) for the symbols that a leaf's own sample carries.
+    template <class Visit>
+    void for_each_symbol(const Node& leaf, size_t column, const Visit& visit) const {
+        const size_t first = leaf.term * layout.per_sample;
+        if (first >= layout.n) return;
+        if (layout.columns == layout.q) return visit(first, column);
+        for (size_t i = first; i < first + layout.per_sample; ++i) {
+            visit(i, column / layout.place(leaf.term, i) % layout.q);
+        }
+    }
+
+    /// Turns the entries of one path into its message. `word` is scratch for n symbols.
+    void write_message(const uint32_t* entries, size_t stride, uint8_t* word,
+                       uint8_t* message) const;
+
+    const Linear& code;
+    Layout layout;
+    std::vector<Node> nodes;    ///< children before their parent
+    std::vector<size_t> forks;  ///< the nodes that a trace back passes through, root first
+    std::vector<size_t> ends;   ///< and those where it stops
+    bool packed;                ///< whether the ends have message_parts; else they are leaves
+    size_t own_rows = 0;
+    size_t pass_rows = 0;
+    size_t choice_rows = 0;
+
+private:
+    void assign_rows();
+    void pack_messages();
+};
+
+}  // namespace gr::mailman::detail
