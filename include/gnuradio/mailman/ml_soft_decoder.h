@@ -1,0 +1,18 @@
+#pragma once
+
+#include <gnuradio/mailman/channel_control.h>
+#include <gnuradio/mailman/decoder.h>
+#include <gnuradio/sync_decimator.h>
+
+namespace gr::mailman {
+
+/// Emits the a-posteriori LLRs of each frame's message bits, as one vector of floats.
+class ml_soft_decoder : virtual public gr::sync_decimator, public channel_control {
+public:
+    using sptr = std::shared_ptr<ml_soft_decoder>;
+
+    static sptr make(const Code& code, const Channel& channel, const std::string& engine = "auto",
+                     size_t threads = 1);
+};
+
+}  // namespace gr::mailman

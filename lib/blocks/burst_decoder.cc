@@ -1,0 +1,150 @@
+#include <gnuradio/io_signature.h>
+#include <gnuradio/mailman/burst_decoder.h>
+#include <gnuradio/mailman/limits.h>
+
+#include <atomic>
+#include <deque>
+
+#include "blocks/packets.h"
+#include "blocks/tags.h"
+
+namespace gr::mailman {
+using namespace detail;
+
+namespace {
+
+/// Takes all its input at once and keeps what open bursts need, so no burst waits on the scheduler
+/// and none is too long for the stream's buffer.
+class BurstDecoder : public Controlled<burst_decoder> {
+public:
+    BurstDecoder(const Decoder& decoder, Result result, pmt::pmt_t key, size_t offset, size_t words)
+        : gr::sync_block(
+              "burst_decoder",
+              gr::io_signature::make(1, 1, static_cast<int>(decoder.channel().item_size())),
+              gr::io_signature::make(0, 0, 0)),
+          Controlled(decoder, result),
+          key_(std::move(key)),
+          offset_(offset),
+          words_(words),
+          length_(words * decoder.items_per_frame()),
+          item_size_(decoder.channel().item_size()) {
+        if (words < 1 || words > limits::burst_items / decoder.items_per_frame()) {
+            refuse("words=", words, ": a burst has at least 1 word, and the limit is ",
+                   limits::burst_items, " items");
+        }
+        message_port_register_out(port_);
+    }
+
+    void set_min_fit(double min_fit) override {
+        if (!(min_fit >= -1 && min_fit <= 1)) {
+            refuse("min_fit=", min_fit, ": it must be from -1 to 1");
+        }
+        min_fit_ = min_fit;
+    }
+
+    uint64_t rejected_count() const override { return rejected_; }
+
+    int work(int count, gr_vector_const_void_star& inputs,
+             gr_vector_void_star& /*outputs*/) override {
+        const uint64_t first = nitems_read(0);
+        const uint64_t end = first + count;
+        if (first == 0) {  // a restart: what is still open belongs to the last run
+            bursts_.clear();
+            settings_.clear();
+            held_.clear();
+        }
+        collect_tags(first, end);
+        if (!bursts_.empty() && bursts_.front().offset < end) {
+            const uint64_t from = std::max(first, bursts_.front().offset);
+            const auto* bytes = static_cast<const uint8_t*>(inputs[0]);
+            if (held_.empty()) held_from_ = from;
+            held_.insert(held_.end(), bytes + (from - first) * item_size_,
+                         bytes + count * item_size_);
+        }
+        while (decode_batch(end)) {
+        }
+        const uint64_t keep_from = bursts_.empty() ? end : std::min(end, bursts_.front().offset);
+        const size_t spent = std::min<size_t>(held_.size(), (keep_from - held_from_) * item_size_);
+        held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(spent));
+        held_from_ = keep_from;
+        return count;
+    }
+
+private:
+    void collect_tags(uint64_t first, uint64_t end) {
+        get_tags_in_range(tags_, 0, first, end);
+        sort_by_offset(tags_);
+        for (gr::tag_t& tag : tags_) {
+            if (LiveDecoder::is_setting(tag.key)) settings_.push_back(tag);
+            if (tag.key != key_) continue;
+            tag.offset += offset_;
+            if (bursts_.empty() || bursts_.back().offset != tag.offset) bursts_.push_back(tag);
+        }
+    }
+
+    /// Decodes the complete bursts that share a channel. Returns whether there were any.
+    bool decode_batch(uint64_t end) {
+        const uint64_t next = bursts_.empty() ? end : bursts_.front().offset;
+        for (; !settings_.empty() && settings_.front().offset <= next; settings_.pop_front()) {
+            live_.apply(settings_.front().key, settings_.front().value);
+        }
+        const uint64_t change = settings_.empty() ? end : settings_.front().offset;
+        batch_.clear();
+        size_t count = 0;
+        for (; count < bursts_.size() && batch_.size() < (1 << 18); ++count) {
+            const uint64_t start = bursts_[count].offset;
+            if (start + length_ > end || start >= change) break;
+            const uint8_t* bytes = &held_[(start - held_from_) * item_size_];
+            batch_.insert(batch_.end(), bytes, bytes + length_ * item_size_);
+        }
+        if (count == 0) return false;
+        const Decoder decoder = live_.get();
+        packets_.decode(live_, decoder, {batch_.data(), count * length_, decoder.channel().item()},
+                        words_);
+        for (size_t i = 0; i < count; ++i, bursts_.pop_front()) {
+            if (packets_.fit(i) < min_fit_) {
+                ++rejected_;
+                continue;
+            }
+            const gr::tag_t& burst = bursts_.front();
+            const auto metadata = pmt::dict_add(pmt::make_dict(), sync_key_, burst.value);
+            message_port_pub(port_, packets_.pdu(i, pmt::dict_add(metadata, offset_key_,
+                                                                  pmt::from_uint64(burst.offset))));
+        }
+        return true;
+    }
+
+    const pmt::pmt_t port_ = pmt::intern("pdus");
+    const pmt::pmt_t offset_key_ = pmt::intern("offset");
+    const pmt::pmt_t sync_key_ = pmt::intern("sync");
+    const pmt::pmt_t key_;
+    const size_t offset_;
+    const size_t words_;
+    const size_t length_;
+    const size_t item_size_;
+    std::atomic<double> min_fit_{-1};
+    std::atomic<uint64_t> rejected_{0};
+
+    std::vector<gr::tag_t> tags_;
+    std::deque<gr::tag_t> bursts_;  // each at its first decoded item
+    std::deque<gr::tag_t> settings_;
+    std::vector<uint8_t> held_;
+    uint64_t held_from_ = 0;
+    std::vector<uint8_t> batch_;
+    Packets packets_;
+};
+
+}  // namespace
+
+burst_decoder::sptr burst_decoder::make(const Code& code, const Channel& channel,
+                                        const std::string& tag_key, size_t offset, size_t words,
+                                        const std::string& reliability, double min_fit,
+                                        const std::string& engine, size_t threads) {
+    auto block = gnuradio::make_block_sptr<BurstDecoder>(Decoder(code, channel, engine, threads),
+                                                         result_for(reliability),
+                                                         detail::tag_key(tag_key), offset, words);
+    block->set_min_fit(min_fit);
+    return block;
+}
+
+}  // namespace gr::mailman

@@ -1,0 +1,116 @@
+#include <gnuradio/io_signature.h>
+#include <gnuradio/mailman/frame_aligner.h>
+
+#include <atomic>
+#include <deque>
+
+#include "blocks/tags.h"
+#include "channel/metric.h"
+
+namespace gr::mailman {
+namespace {
+
+class Aligner : public frame_aligner {
+public:
+    Aligner(size_t items, int item_size, pmt::pmt_t key, size_t offset, bool wait)
+        : gr::block("frame_aligner", gr::io_signature::make(1, 1, item_size),
+                    gr::io_signature::make(1, 1, item_size)),
+          items_(items),
+          item_size_(item_size),
+          key_(std::move(key)),
+          offset_(offset),
+          wait_(wait) {
+        set_output_multiple(static_cast<int>(items));
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    uint64_t dropped_count() const override { return dropped_; }
+
+    void forecast(int /*room*/, gr_vector_int& required) override {
+        required[0] = static_cast<int>(items_);
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override {
+        const uint64_t first = nitems_read(0);
+        const uint64_t end = first + available[0];
+        if (first == 0) restart();
+        get_tags_in_range(tags_, 0, first, end);
+        detail::sort_by_offset(tags_);
+        for (const gr::tag_t& tag : tags_) {
+            if (tag.offset >= scanned_ && tag.key == key_) starts_.push_back(tag.offset + offset_);
+        }
+        scanned_ = end;
+
+        auto tag = tags_.begin();
+        uint64_t position = first;
+        size_t written = 0;
+        while (position < end && written + items_ <= static_cast<size_t>(room)) {
+            for (; !starts_.empty() && starts_.front() <= position; starts_.pop_front()) {
+                aligned_ = true;
+            }
+            const uint64_t stop = starts_.empty() ? UINT64_MAX : starts_.front();
+            if (!aligned_ || stop < position + items_) {
+                dropped_ += std::min(stop, end) - position;
+                position = std::min(stop, end);
+                for (; tag != tags_.end() && tag->offset < position; ++tag) hold(*tag);
+                continue;
+            }
+            if (position + items_ > end) break;
+            const uint64_t target = nitems_written(0) + written;
+            for (gr::tag_t& held : held_) forward(held, target);
+            held_.clear();
+            for (; tag != tags_.end() && tag->offset < position + items_; ++tag) {
+                forward(*tag, target + tag->offset - position);
+            }
+            std::copy_n(static_cast<const uint8_t*>(inputs[0]) + (position - first) * item_size_,
+                        items_ * item_size_,
+                        static_cast<uint8_t*>(outputs[0]) + written * item_size_);
+            position += items_;
+            written += items_;
+        }
+        consume_each(static_cast<int>(position - first));
+        return static_cast<int>(written);
+    }
+
+private:
+    void restart() {
+        aligned_ = !wait_;
+        scanned_ = 0;
+        starts_.clear();
+        held_.clear();
+    }
+
+    void hold(const gr::tag_t& tag) {
+        const auto same_key = [&](const gr::tag_t& held) { return pmt::eqv(held.key, tag.key); };
+        held_.erase(std::remove_if(held_.begin(), held_.end(), same_key), held_.end());
+        held_.push_back(tag);
+    }
+
+    void forward(const gr::tag_t& tag, uint64_t offset) {
+        add_item_tag(0, offset, tag.key, tag.value, tag.srcid);
+    }
+
+    const size_t items_;
+    const size_t item_size_;
+    const pmt::pmt_t key_;
+    const size_t offset_;
+    const bool wait_;
+    bool aligned_ = false;
+    uint64_t scanned_ = 0;
+    std::deque<uint64_t> starts_;
+    std::vector<gr::tag_t> tags_;
+    std::vector<gr::tag_t> held_;
+    std::atomic<uint64_t> dropped_{0};
+};
+
+}  // namespace
+
+frame_aligner::sptr frame_aligner::make(const Code& code, const Channel& channel,
+                                        const std::string& tag_key, size_t offset, bool wait) {
+    return gnuradio::make_block_sptr<Aligner>(channel.model().fit(code.q(), code.n())->items,
+                                              static_cast<int>(channel.item_size()),
+                                              detail::tag_key(tag_key), offset, wait);
+}
+
+}  // namespace gr::mailman

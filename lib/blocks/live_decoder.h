@@ -1,0 +1,74 @@
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/mailman/channel_control.h>
+#include <gnuradio/mailman/decoder.h>
+
+#include <functional>
+#include <mutex>
+
+namespace gr::mailman::detail {
+
+/// Maps a block's `reliability` argument; "none" gives Result::decision.
+Result result_for(const std::string& reliability);
+
+/// A block's decoder, whose channel can change from any thread while the block runs.
+class LiveDecoder {
+public:
+    /// Plans at once, so that a result which cannot be had fails in the block's constructor.
+    LiveDecoder(Decoder decoder, Result result, size_t list_size, gr::logger_ptr logger);
+
+    /// A snapshot, which later changes leave alone.
+    Decoder get() const;
+    Result result() const { return result_; }
+
+    void change(const std::function<Channel(const Channel&)>& edit);
+
+    /// These three take stream content, so they log a bad value instead of throwing.
+    static bool is_setting(const pmt::pmt_t& key);
+    void apply(const pmt::pmt_t& key, const pmt::pmt_t& value);
+    void apply_message(const pmt::pmt_t& message);
+
+    /// Warns the first time that a byte is outside the channel's alphabet.
+    void watch(const Decoder& decoder, Samples samples);
+
+private:
+    mutable std::mutex mutex_;
+    Decoder decoder_;
+    Result result_;
+    size_t list_size_;
+    gr::logger_ptr logger_;
+    bool warned_ = false;
+    size_t bad_settings_ = 0;
+};
+
+/// Gives a decoder block its channel_control and its "channel" port.
+template <class Block>
+class Controlled : public Block {
+public:
+    void set_sigma(double sigma) override {
+        live_.change([&](const Channel& old) { return old.with_sigma(sigma); });
+    }
+    void set_crossover(double crossover) override {
+        live_.change([&](const Channel& old) { return old.with_crossover(crossover); });
+    }
+    void set_taps(const Gaussian::Points& taps) override {
+        live_.change([&](const Channel& old) { return old.with_taps(taps); });
+    }
+    void set_channel(const Channel& channel) override {
+        live_.change([&](const Channel&) { return channel; });
+    }
+
+protected:
+    Controlled(const Decoder& decoder, Result result, size_t list_size = 1)
+        : live_(decoder, result, list_size, this->d_logger) {
+        const auto port = pmt::intern("channel");
+        this->message_port_register_in(port);
+        this->set_msg_handler(port,
+                              [this](const pmt::pmt_t& message) { live_.apply_message(message); });
+    }
+
+    LiveDecoder live_;
+};
+
+}  // namespace gr::mailman::detail
