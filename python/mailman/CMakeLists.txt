@@ -1,0 +1,18 @@
+# It must be the pybind11 that built GNU Radio: with any other, its base classes are unknown.
+find_package(pybind11 CONFIG REQUIRED NO_CMAKE_PATH NO_CMAKE_ENVIRONMENT_PATH)
+pybind11_add_module(_native NO_EXTRAS bindings/blocks.cc bindings/channel.cc bindings/code.cc
+                    bindings/decoder.cc bindings/module.cc)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_definitions(_native PRIVATE MAILMAN_VERSION="${PROJECT_VERSION}")
+target_compile_options(_native PRIVATE -O2)
+target_link_libraries(_native PRIVATE gnuradio-mailman)
+
+# With <build>/python on PYTHONPATH, the module imports straight from the build tree.
+set(package ${PROJECT_BINARY_DIR}/python/gnuradio/mailman)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi *.json)
+foreach(source IN LISTS sources)
+    get_filename_component(folder ${package}/${source} DIRECTORY)
+    file(MAKE_DIRECTORY ${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${package}/${source} SYMBOLIC)
+endforeach()

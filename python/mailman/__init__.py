@@ -1,0 +1,64 @@
+"""Exact maximum-likelihood decoding of short block codes.
+
+>>> from gnuradio import mailman as mm
+>>> decoder = mm.Decoder(mm.Code.named("hamming(7,4)"), mm.AWGN())
+>>> decoder.decode([0.9, -1.2, -0.1, 0.8, -1.1, -0.7, -1.0])
+array([1, 0, 1, 1], dtype=uint8)
+"""
+
+from . import _native
+from ._blocks.estimator import channel_estimator
+from ._blocks.native import (
+    burst_decoder,
+    fec_decoder,
+    fec_encoder,
+    frame_aligner,
+    ml_decoder,
+    ml_decoder_stream,
+    ml_encoder,
+    ml_list_decoder,
+    ml_soft_decoder,
+    pdu_decoder,
+)
+from ._blocks.python_decoder import ml_decoder_py
+from ._blocks.threshold import fit_threshold
+from ._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
+from ._codes.code import Code
+from ._decoder import Decoder, Plan
+from ._native import instruction_set, instruction_sets, set_instruction_set
+from ._simulation.rates import ErrorRates
+from ._simulation.simulate import simulate
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "AWGN",
+    "DMC",
+    "ISI",
+    "LLR",
+    "Channel",
+    "Code",
+    "Decoder",
+    "Erasure",
+    "ErrorRates",
+    "Hard",
+    "LogLikelihoods",
+    "Plan",
+    "burst_decoder",
+    "channel_estimator",
+    "fec_decoder",
+    "fec_encoder",
+    "fit_threshold",
+    "frame_aligner",
+    "instruction_set",
+    "instruction_sets",
+    "ml_decoder",
+    "ml_decoder_py",
+    "ml_decoder_stream",
+    "ml_encoder",
+    "ml_list_decoder",
+    "ml_soft_decoder",
+    "pdu_decoder",
+    "set_instruction_set",
+    "simulate",
+]

@@ -1,0 +1,196 @@
+"""The C++ blocks, with their Python signatures.
+
+Each decoder's input is bytes, floats or complex numbers, as its channel's `dtype` says.
+"""
+
+import math
+
+from .. import _checks, _native
+from .._channels import AWGN, Channel
+from .._codes.code import Code
+
+
+def _code(code: Code) -> _native.Code:
+    return _checks.instance("code", code, Code)._native
+
+
+def _channel(channel: Channel) -> _native.Channel:
+    return _checks.instance("channel", channel, Channel)._native
+
+
+def _engine(engine: str) -> str:
+    return _checks.option("engine", engine, ("auto", "mailman", "syndrome", "trellis", "hadamard"))
+
+
+def _search(engine: str, threads: int) -> tuple[str, int]:
+    return _engine(engine), _checks.integer("threads", threads, 1, _native.MAX_THREADS)
+
+
+def checked_reliability(reliability: str) -> str:
+    return _checks.option("reliability", reliability, ("margin", "posterior", "none"))
+
+
+def checked_tag_key(tag_key: str) -> str:
+    if not isinstance(tag_key, str) or not tag_key:
+        raise ValueError(f"tag_key={tag_key!r}: it must be the name of a tag")
+    return tag_key
+
+
+class _ChannelControl:
+    def set_channel(self, channel: Channel) -> None:
+        """Swaps in a channel that differs only in its values, from the next frame on."""
+        self._set_channel(_channel(channel))  # type: ignore[attr-defined]
+
+
+class ml_decoder(_native.ml_decoder, _ChannelControl):
+    """A sync block: a stream of frames in, each one's most likely message out as a k-byte vector.
+
+    `reliability` is "margin", "posterior" or "none". Its value goes to the optional second output,
+    and into a "reliability" tag on each frame where it is at most `tag_below`.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        channel: Channel,
+        reliability: str = "margin",
+        tag_below: float = math.inf,
+        engine: str = "auto",
+        threads: int = 1,
+    ) -> None:
+        tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
+        super().__init__(_code(code), _channel(channel), *tagging, *_search(engine, threads))
+
+
+class ml_decoder_stream(_native.ml_decoder_stream, _ChannelControl):
+    """As ml_decoder, with a plain stream of bytes out. Tags sit on a message's first symbol."""
+
+    def __init__(
+        self,
+        code: Code,
+        channel: Channel,
+        reliability: str = "margin",
+        tag_below: float = math.inf,
+        engine: str = "auto",
+        threads: int = 1,
+    ) -> None:
+        tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
+        super().__init__(_code(code), _channel(channel), *tagging, *_search(engine, threads))
+
+
+class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
+    """Each frame's `size` most likely messages, best first, as a vector of size * k bytes.
+
+    The optional second output has their scores, as a vector of `size` floats.
+    """
+
+    def __init__(
+        self, code: Code, channel: Channel, size: int, engine: str = "auto", threads: int = 1
+    ) -> None:
+        size = _checks.integer("size", size, 1)
+        super().__init__(_code(code), _channel(channel), size, *_search(engine, threads))
+
+
+class ml_soft_decoder(_native.ml_soft_decoder, _ChannelControl):
+    """The a-posteriori LLRs of each frame's message bits, as a vector of floats."""
+
+    def __init__(
+        self, code: Code, channel: Channel, engine: str = "auto", threads: int = 1
+    ) -> None:
+        super().__init__(_code(code), _channel(channel), *_search(engine, threads))
+
+
+class ml_encoder(_native.ml_encoder):
+    """Bytes in and out: each k message symbols become a codeword of n."""
+
+    def __init__(self, code: Code) -> None:
+        super().__init__(_code(code))
+
+
+class frame_aligner(_native.frame_aligner):
+    """Passes whole frames only, and starts a new one `offset` items after each `tag_key` tag.
+
+    A frame that is cut short is dropped; with `wait`, so is everything before the first tag.
+    """
+
+    def __init__(
+        self, code: Code, channel: Channel, tag_key: str, offset: int = 0, wait: bool = True
+    ) -> None:
+        start = checked_tag_key(tag_key), _checks.integer("offset", offset)
+        super().__init__(_code(code), _channel(channel), *start, bool(wait))
+
+
+class burst_decoder(_native.burst_decoder, _ChannelControl):
+    """At each `tag_key` tag, skips `offset` items and decodes `words` codewords into one PDU.
+
+    The PDUs leave on "pdus". Their metadata has "offset", "sync", "fit", and for each word
+    "reliability" and "corrected". Bursts with a fit below `min_fit` are dropped as noise: see
+    fit_threshold.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        channel: Channel,
+        tag_key: str,
+        offset: int = 0,
+        words: int = 1,
+        reliability: str = "margin",
+        min_fit: float = -1.0,
+        engine: str = "auto",
+        threads: int = 1,
+    ) -> None:
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            checked_tag_key(tag_key),
+            _checks.integer("offset", offset),
+            _checks.integer("words", words, 1),
+            checked_reliability(reliability),
+            _checks.real("min_fit", min_fit),
+            *_search(engine, threads),
+        )
+
+
+class pdu_decoder(_native.pdu_decoder, _ChannelControl):
+    """Decodes PDUs of whole frames, from "pdus" to "pdus". Malformed ones go to "errors".
+
+    It keeps their metadata, and adds "fit", and for each word "reliability" and "corrected".
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        channel: Channel,
+        reliability: str = "margin",
+        engine: str = "auto",
+        threads: int = 1,
+    ) -> None:
+        reliability = checked_reliability(reliability)
+        super().__init__(_code(code), _channel(channel), reliability, *_search(engine, threads))
+
+
+class fec_encoder(_native.fec_encoder):
+    """An encoder object for the blocks of gr-fec; each block needs its own.
+
+    The streaming blocks take `frame_bits` message bits a step: a multiple of k, or 0 for k.
+    Packets are padded with zeros to whole messages. `mtu` must be that of the gr-fec block.
+    """
+
+    def __init__(self, code: Code, frame_bits: int = 0, mtu: int = 1500) -> None:
+        sizes = _checks.integer("frame_bits", frame_bits), _checks.integer("mtu", mtu, 1, 2**28)
+        super().__init__(_code(code), *sizes)
+
+
+class fec_decoder(_native.fec_decoder):
+    """A decoder object for the blocks of gr-fec; each block needs its own.
+
+    The channel, AWGN() by default, must take one float for each code bit.
+    """
+
+    def __init__(
+        self, code: Code, channel: Channel | None = None, frame_bits: int = 0, engine: str = "auto"
+    ) -> None:
+        native = _channel(AWGN() if channel is None else channel)
+        frame_bits = _checks.integer("frame_bits", frame_bits)
+        super().__init__(_code(code), native, frame_bits, _engine(engine))

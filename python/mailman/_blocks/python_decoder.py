@@ -1,0 +1,144 @@
+"""The decoder block in Python, on the numba engine."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks, _native
+from .._channels import Channel, amplitudes
+from .._codes.code import Code
+from .._native import Result
+from .lifetime import KeptAlive
+from .native import checked_reliability
+
+
+class ml_decoder_py(KeptAlive, gr.decim_block):
+    """ml_decoder, written in Python and numba: the same ports, tags, messages and setters."""
+
+    def __init__(
+        self,
+        code: Code,
+        channel: Channel,
+        reliability: str = "margin",
+        tag_below: float = math.inf,
+    ) -> None:
+        from .._numba.engine import NumbaEngine
+
+        _checks.instance("code", code, Code)
+        _checks.instance("channel", channel, Channel)
+        result = Result.__members__.get(checked_reliability(reliability), Result.decision)
+        if math.isnan(_checks.real("tag_below", tag_below)):
+            raise ValueError("tag_below=nan: it must be a number, inf or -inf")
+        engine = NumbaEngine(code, _native.Fitted(code._native, channel._native), threads=1)
+        items = engine.fitted.items
+        engine.run(np.zeros((1, items), channel.dtype), result, 1, [])  # checks, and compiles
+
+        ports = [(np.uint8, (code.k,))] + [np.float32] * (result != Result.decision)
+        outputs = gr.py_io_signature(1, len(ports), ports)
+        super().__init__("ml_decoder_py", [channel.dtype], outputs, items)
+        self._engine = engine
+        self._result = result
+        self._tag_below = -math.inf if result == Result.decision else tag_below
+        self._history: list[int] = []
+        self._warned = False
+        self._bad_settings = 0
+        self._lock = threading.Lock()
+        self._log = gr.logger(self.alias())
+        self._setters: dict[str, Callable[[Any], None]] = {
+            "sigma": self.set_sigma,
+            "crossover": self.set_crossover,
+            "taps": lambda taps: self.set_taps(np.atleast_1d(taps)),
+        }
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        self.message_port_register_in(pmt.intern("channel"))
+        self.set_msg_handler(pmt.intern("channel"), self._apply_message)
+
+    def set_sigma(self, sigma: float) -> None:
+        """Changes the noise level, from the next frame on."""
+        self._change(lambda old: old.with_sigma(_checks.real("sigma", sigma)))
+
+    def set_crossover(self, crossover: float) -> None:
+        """Changes the crossover probability, from the next frame on."""
+        self._change(lambda old: old.with_crossover(_checks.real("crossover", crossover)))
+
+    def set_taps(self, taps: ArrayLike) -> None:
+        """Changes the taps, from the next frame on."""
+        self._change(lambda old: old.with_taps(amplitudes("taps", taps).tolist()))
+
+    def set_channel(self, channel: Channel) -> None:
+        """Swaps in a channel that differs only in its values, from the next frame on."""
+        self._change(lambda _: _checks.instance("channel", channel, Channel)._native)
+
+    def work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        """Called by the scheduler."""
+        count, items, start = len(outputs[0]), self._engine.fitted.items, self.nitems_read(0)
+        frames = inputs[0][: count * items].reshape(count, items)
+        if start == 0:
+            self._history = []
+        done = 0
+        tags = self.get_tags_in_window(0, 0, count * items)
+        for tag in sorted(tags, key=lambda tag: tag.offset):
+            position = tag.offset - start
+            if pmt.is_symbol(tag.key) and pmt.symbol_to_string(tag.key) in self._setters:
+                boundary = -(-position // items)
+                self._decode(frames, done, boundary, outputs)
+                self._apply(tag.key, tag.value)
+                done = boundary
+            for port in range(len(outputs)):
+                offset = self.nitems_written(port) + position // items
+                self.add_item_tag(port, offset, tag.key, tag.value, tag.srcid)
+        self._decode(frames, done, count, outputs)
+        return count
+
+    def _decode(
+        self, frames: NDArray[Any], first: int, end: int, outputs: list[NDArray[Any]]
+    ) -> None:
+        engine, samples = self._engine, frames[first:end]
+        if samples.dtype == np.uint8 and not self._warned:
+            index = engine.fitted.first_foreign(samples)
+            self._warned = index < samples.size
+            if self._warned:
+                self._log.warn(
+                    f"byte {samples.flat[index]} is outside the channel's alphabet; such bytes "
+                    "count as erasures, and are reported only once. Is the input packed?"
+                )
+        messages, values, self._history = engine.run(samples, self._result, 1, self._history)
+        outputs[0].reshape(len(frames), -1)[first:end] = messages[:, 0]
+        if len(outputs) > 1:
+            outputs[1][first:end] = values[:, 0]
+        if self._tag_below > -math.inf:
+            key, source = pmt.intern("reliability"), pmt.intern(self.alias())
+            offset = self.nitems_written(0) + first
+            for frame in np.flatnonzero(values.astype(np.float64) <= self._tag_below).tolist():
+                self.add_item_tag(0, offset + frame, key, pmt.from_double(values[frame, 0]), source)
+
+    def _change(self, edit: Callable[[_native.Channel], _native.Channel]) -> None:
+        with self._lock:
+            changed = self._engine.with_channel(edit(self._engine.fitted.channel))
+            changed.plan(self._result, 1)
+            self._engine = changed
+
+    def _apply_message(self, message: Any) -> None:
+        if not pmt.is_pair(message):
+            self._apply(message, pmt.PMT_NIL)
+        elif not pmt.is_pair(pmt.car(message)):
+            self._apply(pmt.car(message), pmt.cdr(message))
+        else:
+            while pmt.is_pair(message) and pmt.is_pair(pmt.car(message)):
+                self._apply(pmt.caar(message), pmt.cdar(message))
+                message = pmt.cdr(message)
+
+    def _apply(self, key: Any, value: Any) -> None:
+        try:
+            name = _checks.option("key", pmt.write_string(key), self._setters)
+            self._setters[name](pmt.to_python(value))
+        except Exception as error:  # whatever a stream holds, it must not end this thread
+            self._bad_settings += 1
+            if self._bad_settings.bit_count() == 1:
+                self._log.warn(f"ignored a channel setting ({self._bad_settings} so far): {error}")

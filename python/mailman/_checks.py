@@ -1,0 +1,67 @@
+"""Argument checks whose errors name the parameter and its value."""
+
+import numbers
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+Symbols = NDArray[np.uint8]
+Floats = NDArray[np.float32]
+
+
+def integer(name: str, value: object, least: int = 0, most: int = 2**62) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise ValueError(f"{name}={value!r}: it must be a whole number")
+    if int(value) < least:
+        raise ValueError(f"{name}={value}: it must be at least {least}")
+    if int(value) > most:
+        raise ValueError(f"{name}={value}: the limit is {most}")
+    return int(value)
+
+
+def real(name: str, value: object) -> float:
+    if not isinstance(value, numbers.Real):
+        raise ValueError(f"{name}={value!r}: it must be a real number")
+    return float(value)
+
+
+def option(name: str, value: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name}={value!r}: it must be one of {', '.join(choices)}")
+    return value
+
+
+def instance(name: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise ValueError(f"{name}={value!r}: it must be a mailman.{kind.__name__}")
+    return value
+
+
+def numeric(name: str, values: ArrayLike, dimensions: int | None = None) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name}: its rows differ in length") from None
+    if array.dtype.kind not in "buifc":
+        raise ValueError(f"{name}: it must hold numbers, not {array.dtype}")
+    if dimensions is not None and array.ndim != dimensions:
+        raise ValueError(f"{name}: its shape is {array.shape}, but it must be {dimensions}-D")
+    return array
+
+
+def symbols(name: str, values: ArrayLike, q: int, dimensions: int | None = None) -> Symbols:
+    """Converts to contiguous bytes, and never wraps or rounds a value to do so."""
+    array = numeric(name, values, dimensions)
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name}: symbols are whole numbers, not {array.dtype}")
+    if array.size and (array.dtype.kind == "f" or array.min() < 0 or array.max() >= q):
+        bad = ~((array >= 0) & (array < q) & (array == np.floor(array)))
+        if bad.any():
+            where = np.unravel_index(bad.argmax(), array.shape)
+            raise ValueError(
+                f"{name}{list(where)}={array[where]} is outside the alphabet 0 to {q - 1}"
+            )
+    return np.require(array, np.uint8, "CE")

@@ -1,0 +1,62 @@
+"""The commands `codes` and `info`."""
+
+import argparse
+from typing import Any
+
+import numpy as np
+
+from .._channels import AWGN, ISI, Erasure, Hard
+from .._codes import catalog
+from .._decoder import Decoder
+from .options import add_code, code_from
+
+
+def register(commands: Any) -> None:
+    about = "list the codes that have a name"
+    commands.add_parser("codes", help=about, description=about).set_defaults(run=_codes)
+    about = "show a code's size and distance, and the decoder's plan for each channel"
+    parser = commands.add_parser("info", help=about, description=about)
+    add_code(parser)
+    parser.add_argument("--save", metavar="FILE", help="also write the code, as alist or text")
+    parser.set_defaults(run=_info)
+
+
+def _codes(_: argparse.Namespace) -> None:
+    for usage, summary in catalog.listing().items():
+        print(f"{usage:20}{summary}")
+
+
+def _bytes(count: int) -> str:
+    return f"{count / 2**20:.1f} MiB" if count >= 2**20 else f"{count / 2**10:.0f} KiB"
+
+
+def _info(options: argparse.Namespace) -> None:
+    code = code_from(options.code, options)
+    if options.save:
+        code.save(options.save)
+    form = "linear" if code.is_linear else f"a list of {code.size} words"
+    if code.is_linear and code.offset.any():
+        form += ", with an offset"
+    print(f"{code.name}: {form}\nn = {code.n}\nk = {code.k}\nq = {code.q}")
+    try:
+        print(f"minimum distance = {code.minimum_distance}")
+        counts = [f"{w}:{count}" for w, count in enumerate(code.weight_distribution) if count]
+        print("weights =", *counts[:12], *["..."] * (len(counts) > 12))
+    except ValueError as error:
+        print(f"minimum distance unknown ({error})")
+
+    levels = np.arange(code.q) * 2.0 - (code.q - 1)
+    channels = {
+        "hard": Hard(),
+        "erasure": Erasure(),
+        "soft (AWGN, LLR, DMC)": AWGN(constellation=levels),
+        "ISI, 2 taps": ISI([1, 0.5], constellation=levels),
+    }
+    print(f"\n{'channel':23}{'engine':10}{'operations':>14}{'memory':>12}")
+    for name, channel in channels.items():
+        try:
+            plan = Decoder(code, channel).plan
+        except ValueError as error:
+            print(f"{name:23}none: {error}")
+        else:
+            print(f"{name:23}{plan.engine:10}{plan.operations:>14,.0f}{_bytes(plan.memory):>12}")

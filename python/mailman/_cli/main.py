@@ -1,0 +1,48 @@
+"""The parser, and the one place that turns errors into a line and an exit code."""
+
+import argparse
+import os
+import re
+import sys
+from typing import Any, NoReturn
+
+from .. import _native
+from . import describe, grc, simulate, streams
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -2:5 is a value
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = _Parser(
+        prog="gr_mailman",
+        description="Exact maximum-likelihood decoding of short block codes.",
+        epilog="""examples:
+  gr_mailman info 'bch(63,45)'
+  gr_mailman decode golay24 -i soft.f32 -o bits.u8
+  gr_mailman simulate golay24 my_code.alist --ebn0 0:5 --plot curves.png""",
+    )
+    parser.add_argument("--version", action="version", version=f"gr-mailman {_native.VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (describe, streams, simulate, grc):
+        module.register(commands)
+    options = parser.parse_args(arguments)
+    try:
+        options.run(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        print("gr_mailman: interrupted", file=sys.stderr)
+        return 130
+    except (ValueError, OSError, MemoryError) as error:
+        print(f"gr_mailman: error: {' '.join(str(error).split())}", file=sys.stderr)
+        return 1
+    return 0

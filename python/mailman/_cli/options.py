@@ -1,0 +1,88 @@
+"""The options that several commands share: a code, and a channel."""
+
+import argparse
+import os
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
+from .._codes.code import Code
+from .._decoder import ENGINES
+from .._files.load import KINDS
+
+_CHANNELS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "awgn": (AWGN, ("sigma", "constellation")),
+    "llr": (LLR, ("positive",)),
+    "hard": (Hard, ("crossover",)),
+    "erasure": (Erasure, ("marker", "crossover")),
+    "isi": (ISI, ("taps", "sigma", "constellation", "history", "tail")),
+    "dmc": (DMC, ("transition",)),
+    "loglikelihoods": (LogLikelihoods, ("memory",)),
+}
+
+
+def warn(message: str) -> None:
+    print(f"gr_mailman: warning: {message}", file=sys.stderr)
+
+
+def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
+    parser.add_argument(
+        "code",
+        metavar="CODE",
+        nargs="+" if several else None,
+        help="a name from 'gr_mailman codes', or a matrix file",
+    )
+    parser.add_argument("--kind", choices=KINDS, help="what the file holds, if it does not say")
+    parser.add_argument("--q", type=int, default=2, help="the file's alphabet size (default: 2)")
+
+
+def code_from(text: str, options: argparse.Namespace) -> Code:
+    if (os.path.exists(text) and not os.path.isdir(text)) or "." in text or os.sep in text:
+        return Code.from_file(text, options.kind, options.q)
+    return Code.named(text)
+
+
+def numbers(text: str) -> NDArray[Any]:
+    """Comma-separated, and complex if any is written with a j."""
+    values = np.array([complex(field) for field in text.split(",")])
+    return values if "j" in text else values.real
+
+
+def table(text: str) -> list[list[float]]:
+    return [[float(field) for field in row.split(",")] for row in text.split(";")]
+
+
+def history(text: str) -> str | list[int]:
+    return text if text == "decided" else [int(field) for field in text.split(",")]
+
+
+def add_channel(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
+    group = parser.add_argument_group("channel")
+    add = group.add_argument
+    add("--channel", choices=_CHANNELS, help="(default: the first that has the options given)")
+    add("--constellation", type=numbers, metavar="X,...", help="the points (default: -1,1)")
+    add("--taps", type=numbers, metavar="H,...", help="the ISI taps, such as 1,0.5 or 1,0.2+0.4j")
+    add("--history", type=history, help="before each frame: 'decided', or symbols such as 0,1")
+    add("--tail", action="store_true", default=None, help="frames include the ISI's ring-out")
+    add("--transition", type=table, metavar="P,..;..", help="P(y|x) of a DMC, a row for each x")
+    add("--marker", type=int, help="the byte for an erasure (default: 255)")
+    add("--positive", type=int, help="the bit that a positive LLR means (default: 1)")
+    return group
+
+
+def channel_from(options: argparse.Namespace, default: str | None = None) -> Channel:
+    known = {name for _, names in _CHANNELS.values() for name in names}
+    given = {name: v for name, v in vars(options).items() if name in known and v is not None}
+    fitting = [kind for kind, (_, names) in _CHANNELS.items() if set(given) <= set(names)]
+    kind = options.channel or default or (fitting or ["awgn"])[0]
+    make, names = _CHANNELS[kind]
+    for name in sorted(set(given) - set(names)):
+        raise ValueError(f"--{name} does not go with --channel {kind}")
+    if make in (ISI, DMC) and names[0] not in given:
+        raise ValueError(f"--channel {kind} needs --{names[0]}")
+    channel: Channel = make(**given)
+    return channel

@@ -1,0 +1,140 @@
+"""The command `simulate`."""
+
+import argparse
+import csv
+import os
+import sys
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from .._codes.code import Code
+from .._simulation.link import axes_of
+from .._simulation.rates import ErrorRates
+from .._simulation.simulate import simulate
+from .options import add_channel, add_code, channel_from, code_from
+
+_DEFAULT_POINTS = {
+    "ebn0": "0:5",
+    "crossover": "0.02:0.1:0.02",
+    "erasure": "0.2:0.5:0.1",
+    "none": "0",
+}
+_COLUMNS = "frames frame_errors fer fer_low fer_high bit_errors ber ber_low ber_high".split()
+
+
+def points(text: str) -> list[float]:
+    """A list such as 0,2,4, or FIRST:LAST or FIRST:LAST:STEP."""
+    if ":" not in text:
+        return [float(field) for field in text.split(",")]
+    first, last, step = [*map(float, text.split(":")), 1.0][:3]
+    if text.count(":") > 2 or step == 0 or not 0 <= (last - first) / step <= 1000:
+        raise ValueError(text)
+    return [round(first + i * step, 12) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def count(text: str) -> int:
+    """Takes 1e6 too."""
+    return int(min(float(text), 2.0**62))
+
+
+def register(commands: Any) -> None:
+    about = "measure frame and bit error rates"
+    parser = commands.add_parser(
+        "simulate",
+        help=about,
+        description=f"{about}\nPOINTS is 0,2,4 or FIRST:LAST or FIRST:LAST:STEP. Intervals are "
+        "95 %. Ctrl-C keeps the finished points.",
+    )
+    add_code(parser, several=True)
+    sweep = parser.add_mutually_exclusive_group()
+    for axis, what in [
+        ("ebn0", "Eb/N0 in dB; with --channel hard, of sliced BPSK"),
+        ("crossover", "crossover probability of the hard channel"),
+        ("erasure", "erasure probability"),
+    ]:
+        about = f"{what} (default: {_DEFAULT_POINTS[axis]})"
+        sweep.add_argument(
+            f"--{axis}", dest=f"{axis}_points", type=points, metavar="POINTS", help=about
+        )
+    add = parser.add_argument
+    add("--list-size", type=int, default=1, help="a frame is right if its message is listed")
+    add("--errors", type=count, default=100, help="frame errors a point (default: 100)")
+    add("--max-frames", type=count, default=10**8, help="frames a point (default: 1e8)")
+    add("--seed", type=int, default=0, help="(default: 0)")
+    add("--workers", type=int, help="local threads (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--csv", metavar="FILE", help="write the points here as they finish")
+    add("--plot", metavar="FILE", help="draw the curves and the union bound (.png, .pdf, .svg)")
+    add_channel(parser)
+    parser.set_defaults(run=_run)
+
+
+def _check_plot(path: str) -> None:
+    """Better now than after an hour of simulation."""
+    if os.path.splitext(path)[1].lower() not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"--plot {path}: the name must end in .png, .pdf or .svg")
+    if not os.access(os.path.dirname(path) or ".", os.W_OK):
+        raise ValueError(f"--plot {path}: its folder is missing or cannot be written")
+
+
+def _show(code: Code, point: ErrorRates, width: int) -> None:
+    rates = [(point.fer, *point.fer_interval), (point.ber, *point.ber_interval)]
+    shown = "  ".join(f"{rate:.2e} ({low:.1e}, {high:.1e})" for rate, low, high in rates)
+    counts = f"{point.value:>10g}{point.frames:>12}{point.frame_errors:>8}"
+    print(f"{code.name:{width}}{counts}  {shown}", flush=True)
+
+
+def _run(options: argparse.Namespace) -> None:
+    sweeps = {axis: getattr(options, f"{axis}_points", None) for axis in _DEFAULT_POINTS}
+    axis = next((axis for axis, values in sweeps.items() if values), None)
+    channel = channel_from(options, {"crossover": "hard", "erasure": "erasure"}.get(axis or ""))
+    axis = axis or axes_of(channel)[0]
+    if axis not in axes_of(channel):
+        raise ValueError(f"--{axis} does not go with the {type(channel).__name__} channel")
+    curves: list[tuple[Code, list[ErrorRates]]] = [
+        (code_from(c, options), []) for c in options.code
+    ]
+    width = max(4, *(len(code.name) for code, _ in curves))
+    if options.plot:
+        _check_plot(options.plot)
+
+    with ExitStack() as files:
+        table = None
+
+        def record(code: Code, finished: list[ErrorRates], point: ErrorRates) -> None:
+            if not any(done for _, done in curves):
+                print(f"{'code':{width}}{axis:>10}{'frames':>12}{'errors':>8}  {'FER':29}BER")
+            finished.append(point)
+            if table is not None:
+                frames = [point.frames, point.frame_errors, point.fer, *point.fer_interval]
+                bits = [point.bit_errors, point.ber, *point.ber_interval]
+                table.writerow([code.name, code.n, code.k, point.value, *frames, *bits])
+            _show(code, point, width)
+
+        if options.csv:
+            file = files.enter_context(open(options.csv, "w", buffering=1, encoding="utf-8"))
+            table = csv.writer(file, lineterminator="\n")
+            table.writerow(["code", "n", "k", axis, *_COLUMNS])
+        try:
+            for code, finished in curves:
+                simulate(
+                    code,
+                    channel,
+                    sweeps[axis] or points(_DEFAULT_POINTS[axis]),
+                    axis=axis,
+                    list_size=options.list_size,
+                    errors=options.errors,
+                    max_frames=options.max_frames,
+                    seed=options.seed,
+                    engine=options.engine,
+                    workers=options.workers,
+                    scheduler=options.scheduler,
+                    progress=sys.stderr.isatty(),
+                    on_point=partial(record, code, finished),
+                )
+        finally:
+            if options.plot and any(finished for _, finished in curves):
+                from .._simulation.plot import plot
+
+                plot(curves, channel, options.list_size, options.plot)

@@ -1,0 +1,1 @@
+"""Codes: the class, the catalog, and what can be computed from a codebook."""

@@ -1,0 +1,278 @@
+"""The Code class."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _native
+from .._checks import Symbols
+from .._files import load, save
+from . import catalog, weights
+from .field import check_symbols
+
+
+def _alphabet(q: int) -> int:
+    return _checks.integer("q", q, 2, 256)
+
+
+def _frozen(array: Symbols) -> Symbols:
+    array.flags.writeable = False
+    return array
+
+
+class Code:
+    """A codebook, and the map from messages to codewords. Immutable; make one with a class method.
+
+    Symbols are the numbers 0 to q - 1. In GF(p^m), a symbol's base-p digits are its coefficients
+    modulo the Conway polynomial, as in galois, GAP and Sage.
+
+    >>> code = Code.from_polynomial(7, 0b1011)
+    >>> code.n, code.k, code.minimum_distance
+    (7, 4, 3)
+    >>> code.encode([1, 0, 1, 1])
+    array([1, 0, 1, 1, 0, 0, 0], dtype=uint8)
+    """
+
+    def __init__(self, native: _native.Code, name: str | None = None) -> None:
+        if not isinstance(native, _native.Code):
+            raise ValueError(f"Code({native!r}): use Code.named or one of the Code.from_ methods")
+        self._native = native
+        self._name = name
+
+    @classmethod
+    def named(cls, name: str) -> Code:
+        """A code from the catalog, such as "golay24", "bch(63,16)" or "rds(A)"."""
+        canonical, native = catalog.build(name)
+        return cls(native, canonical)
+
+    @classmethod
+    def from_generator(cls, G: ArrayLike, q: int = 2, offset: ArrayLike | None = None) -> Code:
+        """codeword = message * G + offset, over GF(q). G is used as it is."""
+        rows = _checks.symbols("G", G, _alphabet(q), 2)
+        n = rows.shape[1]
+        shift = _checks.symbols("offset", np.zeros(n) if offset is None else offset, q, 1)
+        if len(shift) != n:
+            raise ValueError(f"offset: it has {len(shift)} symbols, but G has n={n} columns")
+        return cls(_native.Code.from_generator(rows, n, q, shift))
+
+    @classmethod
+    def from_parity_check(cls, H: ArrayLike, q: int = 2) -> Code:
+        """The null space of H, whose rows may be dependent.
+
+        The message sits in the leftmost positions that can hold it: see `message_positions`.
+        """
+        rows = _checks.symbols("H", H, _alphabet(q), 2)
+        return cls(_native.Code.from_parity_check(rows, rows.shape[1], q))
+
+    @classmethod
+    def from_polynomial(cls, n: int, polynomial: int | Sequence[int], q: int = 2) -> Code:
+        """A cyclic, shortened cyclic or CRC code; systematic, with the message first.
+
+        `polynomial` includes its leading term: x^3 + x + 1 is 0b1011, or [1, 0, 1, 1].
+        """
+        digits: Any = polynomial
+        if isinstance(polynomial, numbers.Integral):
+            if _alphabet(q) != 2 or polynomial < 1:
+                raise ValueError(
+                    f"polynomial={polynomial}: a number must be positive and needs q=2; "
+                    "otherwise list the coefficients"
+                )
+            digits = [int(bit) for bit in f"{int(polynomial):b}"]
+        coefficients = _checks.symbols("polynomial", digits, _alphabet(q), 1)
+        return cls(_native.Code.from_polynomial(_checks.integer("n", n), coefficients.tolist(), q))
+
+    @classmethod
+    def from_codewords(cls, words: ArrayLike, q: int = 2) -> Code:
+        """Any codebook. The message is the row number in base q, most significant digit first."""
+        table = _checks.numeric("words", words, 2)
+        _checks.integer("len(words)", len(table), 1, _native.MAX_CODEWORDS)
+        rows = _checks.symbols("words", table, _alphabet(q))
+        return cls(_native.Code.from_codewords(rows, rows.shape[1], q))
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str], kind: str | None = None, q: int = 2) -> Code:
+        """Reads alist, text, CSV, MATLAB, Octave, Sage, GAP, .npy, .npz or .mat.
+
+        `kind` is "generator", "parity_check" or "codewords". It can be left out for an alist file
+        (parity check), and where the file names its matrix G or H.
+        """
+        found = load.load(os.fspath(path), kind, _alphabet(q))
+        try:
+            if found.kind == "generator":
+                code = cls.from_generator(found.matrix, found.q, found.offset)
+            elif found.kind == "parity_check":
+                code = cls.from_parity_check(found.matrix, found.q)
+            else:
+                code = cls.from_codewords(found.matrix, found.q)
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
+        return cls(code._native, os.path.basename(path))
+
+    def save(self, path: str | os.PathLike[str], kind: str | None = None) -> None:
+        """Writes alist if the name ends in .alist, and text otherwise.
+
+        By default alist holds the parity-check matrix, which fixes the codewords but not their
+        messages. Text holds the generator and offset, or the codewords, and so the whole code.
+        """
+        save.save(self, os.fspath(path), kind)
+
+    @property
+    def n(self) -> int:
+        """Symbols in a codeword."""
+        return self._native.n
+
+    @property
+    def k(self) -> int:
+        """Symbols in a message."""
+        return self._native.k
+
+    @property
+    def q(self) -> int:
+        """The size of the alphabet."""
+        return self._native.q
+
+    @property
+    def size(self) -> int:
+        """The number of codewords."""
+        return int(self.q**self.k if self.is_linear else self._native.size)
+
+    @property
+    def name(self) -> str:
+        """The catalog name, the file's name, or "(n,k)"."""
+        return self._name or f"({self.n},{self.k})"
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the code has a generator matrix, with or without an offset."""
+        return self._native.is_linear
+
+    @cached_property
+    def generator(self) -> Symbols:
+        """The (k, n) generator matrix."""
+        return _frozen(self._linear("generator").generator().reshape(-1, self.n))
+
+    @cached_property
+    def parity_check(self) -> Symbols:
+        """An (n - k, n) parity-check matrix, for the words less their offset."""
+        return _frozen(self._linear("parity_check").parity_check().reshape(-1, self.n))
+
+    @cached_property
+    def offset(self) -> Symbols:
+        """The codeword of the zero message."""
+        return _frozen(self._linear("offset").offset())
+
+    @property
+    def message_positions(self) -> list[int] | None:
+        """Where each message symbol sits in the codeword; None if the code is not systematic."""
+        return self._native.message_positions() or None
+
+    @cached_property
+    def weight_distribution(self) -> tuple[int, ...]:
+        """Entry w counts the codewords of weight w, with any offset taken off."""
+        return weights.distribution(self)
+
+    @cached_property
+    def minimum_distance(self) -> int:
+        """The fewest positions in which two codewords differ."""
+        if self.is_linear:
+            return next(w for w, count in enumerate(self.weight_distribution) if w and count)
+        return weights.closest_pair(self.codewords())
+
+    def encode(self, messages: ArrayLike) -> Symbols:
+        """(..., k) message symbols to (..., n) code symbols."""
+        array = _checks.symbols("messages", messages, self.q)
+        if array.shape == (0,):
+            array = array.reshape(0, self.k)
+        if array.shape[-1:] != (self.k,):
+            raise ValueError(f"messages: its shape is {array.shape}, but must end in k={self.k}")
+        return self._native.encode(array).reshape(*array.shape[:-1], self.n)
+
+    def codewords(self) -> Symbols:
+        """All codewords, in the order of their messages."""
+        if self.size * self.n > _native.MAX_MEMORY or self.size > _native.MAX_CODEWORDS:
+            raise ValueError(f"code: {self.name} is past the limit of 2^24 words or 1 GiB to list")
+        return self.encode(self._messages(np.arange(self.size)))
+
+    def shortened(self, positions: int | Sequence[int]) -> Code:
+        """Keeps the words that are 0 (less the offset) at `positions`, and drops those positions.
+
+        A number shortens by that many: the first message positions, or else the first positions.
+        """
+        dropped = self._positions(positions, self.message_positions or range(self.n))
+        if not self.is_linear:
+            words = self.codewords()
+            kept = words[~words[:, dropped].any(axis=1)]
+            return Code.from_codewords(np.delete(kept, dropped, axis=1), self.q)
+        own = self.message_positions or []
+        if set(dropped) < set(own):
+            rows = np.delete(self.generator, [own.index(i) for i in dropped], axis=0)
+            rows = np.delete(rows, dropped, axis=1)
+        else:
+            checks = np.delete(self.parity_check, dropped, axis=1)
+            try:
+                rows = Code.from_parity_check(checks, self.q).generator
+            except ValueError:
+                raise ValueError(f"positions={positions}: that leaves no message") from None
+        return Code.from_generator(rows, self.q, np.delete(self.offset, dropped))
+
+    def punctured(self, positions: int | Sequence[int]) -> Code:
+        """Drops `positions` from every word. A number drops that many from the end."""
+        dropped = self._positions(positions, range(self.n)[::-1])
+        try:
+            return self._with_rows(np.delete(self._rows(), dropped, axis=1))
+        except ValueError:
+            raise ValueError(f"positions={positions}: two codewords would become equal") from None
+
+    def extended(self) -> Code:
+        """Appends a symbol that makes each word sum to 0: for a binary code, even parity."""
+        rows = self._rows()
+        return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q)]))
+
+    def _rows(self) -> Symbols:
+        return np.vstack([self.generator, self.offset]) if self.is_linear else self.codewords()
+
+    def _with_rows(self, rows: Symbols) -> Code:
+        return _restore(self.is_linear, rows, self.q, None)
+
+    def _positions(self, positions: int | Sequence[int], first: Sequence[int]) -> list[int]:
+        if isinstance(positions, int | np.integer):
+            most = min(len(first), self.n - 1)
+            return list(first[: _checks.integer("positions", positions, 0, most)])
+        return sorted(
+            {_checks.integer("positions", i, -self.n, self.n - 1) % self.n for i in positions}
+        )
+
+    def _messages(self, numbers: np.ndarray[Any, Any]) -> Symbols:
+        """The message of each row number."""
+        if self.q == 2:
+            octets = numbers.astype(">u4")[..., None].view(np.uint8)
+            return np.unpackbits(octets, axis=-1)[..., 32 - self.k :]
+        messages = np.empty((*numbers.shape, self.k), np.uint8)
+        for digit in range(self.k):
+            messages[..., -1 - digit] = numbers // self.q**digit % self.q
+        return messages
+
+    def _linear(self, wanted: str) -> _native.Code:
+        if not self.is_linear:
+            raise ValueError(f"code: {self.name} is a list of codewords, and has no {wanted}")
+        return self._native
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.is_linear, self._rows(), self.q, self._name)
+
+    def __repr__(self) -> str:
+        name = f" {self._name}" if self._name else ""
+        return f"<Code{name}: n={self.n}, k={self.k}, q={self.q}>"
+
+
+def _restore(linear: bool, rows: Symbols, q: int, name: str | None) -> Code:
+    """Stored pickles call this, so its name, place and arguments must stay."""
+    code = Code.from_generator(rows[:-1], q, rows[-1]) if linear else Code.from_codewords(rows, q)
+    return Code(code._native, name)

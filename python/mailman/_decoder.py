@@ -1,0 +1,145 @@
+"""The decoder for arrays."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _checks, _native
+from ._channels import Channel
+from ._checks import Floats, Symbols
+from ._codes.code import Code
+from ._frames import Frames
+from ._native import Result
+
+ENGINES = ("auto", "mailman", "numba", "syndrome", "trellis", "hadamard")
+
+
+class Plan(NamedTuple):
+    """What the planner chose."""
+
+    engine: str
+    operations: float
+    """Additions and comparisons a frame."""
+    memory: int
+    """Bytes, for the tables and one thread's workspace."""
+
+
+class Backend(Protocol):
+    """What the native decoder and the numba engine have in common."""
+
+    def plan(self, result: Result, list_size: int) -> tuple[str, float, int]: ...
+
+    def run(
+        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int]
+    ) -> tuple[Symbols, Floats, list[int]]:
+        """Returns (frames, words, k) messages, (frames, width) values, and the new history."""
+
+
+class Decoder:
+    """An exact maximum-likelihood decoder. Any number of threads may call it at once.
+
+    `engine` is "auto", "mailman", "numba", "syndrome", "trellis" or "hadamard". Each method takes
+    an array of shape (..., samples in a frame).
+
+    >>> decoder = Decoder(Code.named("repetition(3)"), LLR())
+    >>> decoder.decode_with_reliability([2.0, -0.5, -1.0])
+    (array([1], dtype=uint8), array(0.5, dtype=float32))
+    """
+
+    def __init__(
+        self, code: Code, channel: Channel, engine: str = "auto", threads: int = 1
+    ) -> None:
+        self._code = _checks.instance("code", code, Code)
+        self._channel = _checks.instance("channel", channel, Channel)
+        self._engine = _checks.option("engine", engine, ENGINES)
+        self._threads = _checks.integer("threads", threads, 1, _native.MAX_THREADS)
+        self._fitted = _native.Fitted(code._native, channel._native)
+        self._backend: Backend
+        if engine == "numba":
+            from ._numba.engine import NumbaEngine
+
+            self._backend = NumbaEngine(code, self._fitted, self._threads)
+        else:
+            self._backend = _native.Decoder(code._native, channel._native, engine, self._threads)
+
+    @property
+    def code(self) -> Code:
+        """The code that this decodes."""
+        return self._code
+
+    @property
+    def channel(self) -> Channel:
+        """The channel that it assumes."""
+        return self._channel
+
+    @property
+    def plan(self) -> Plan:
+        """The plan for `decode`."""
+        return self.plan_for("decision")
+
+    def plan_for(self, result: str, size: int = 1) -> Plan:
+        """The plan for "decision", "margin", "posterior", "bit_llrs", or a "list" of `size`.
+
+        This builds its tables, which otherwise waits for the first call that needs them.
+        """
+        wanted = Result.__members__[_checks.option("result", result, Result.__members__)]
+        return Plan(*self._backend.plan(wanted, _checks.integer("size", size, 1)))
+
+    def decode(self, y: ArrayLike) -> Symbols:
+        """The most likely messages, (..., k)."""
+        return self._run(y, Result.decision)[0][..., 0, :]
+
+    def decode_with_reliability(
+        self, y: ArrayLike, measure: str = "margin"
+    ) -> tuple[Symbols, Floats]:
+        """The most likely messages, and for each its "margin" or "posterior".
+
+        The margin is its log-likelihood minus the runner-up's. The posterior is its probability
+        given the samples, when all messages are equally likely.
+        """
+        _checks.option("measure", measure, ("margin", "posterior"))
+        messages, values = self._run(y, Result.__members__[measure])
+        return messages[..., 0, :], values[..., 0]
+
+    def decode_list(self, y: ArrayLike, size: int) -> tuple[Symbols, Floats]:
+        """The `size` most likely messages (..., size, k) and their scores (..., size), best first.
+
+        Scores are natural-log likelihoods, up to a constant for each frame.
+        """
+        return self._run(y, Result.list, _checks.integer("size", size, 1))
+
+    def bit_llrs(self, y: ArrayLike) -> Floats:
+        """log P(bit = 1 | y) / P(bit = 0 | y) for each message bit, (..., k).
+
+        For q = 2^m it is (..., k * m), with each symbol's most significant bit first.
+        """
+        return self._run(y, Result.bit_llrs)[1]
+
+    def _run(self, y: ArrayLike, result: Result, size: int = 1) -> tuple[Symbols, Floats]:
+        frames = Frames(y, self._channel, self._fitted)
+        history: list[int] = []
+        done = 0
+        for piece in frames.pieces():
+            some_messages, some_values, history = self._backend.run(piece, result, size, history)
+            if len(piece) == frames.count:
+                messages, values = some_messages, some_values
+                break
+            if done == 0:
+                messages = np.empty((frames.count, *some_messages.shape[1:]), np.uint8)
+                values = np.empty((frames.count, some_values.shape[1]), np.float32)
+            messages[done : done + len(piece)] = some_messages
+            values[done : done + len(piece)] = some_values
+            done += len(piece)
+        return (
+            messages.reshape(frames.shape + messages.shape[1:]),
+            values.reshape(frames.shape + values.shape[1:]),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Decoder, (self._code, self._channel, self._engine, self._threads)
+
+    def __repr__(self) -> str:
+        return f"<Decoder of {self._code.name} on {self._channel!r}: {self.plan.engine}>"

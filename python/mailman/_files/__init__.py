@@ -1,0 +1,1 @@
+"""Matrix files. Nothing in them is evaluated or unpickled."""

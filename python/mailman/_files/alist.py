@@ -1,0 +1,139 @@
+"""MacKay's alist format for sparse binary matrices.
+
+    columns rows
+    largest column weight, largest row weight
+    the column weights
+    the row weights
+    for each column, its rows from 1, perhaps padded with zeros
+    for each row, its columns
+
+An abridged file has no weight lines, or no row lists.
+"""
+
+import itertools
+import re
+
+import numpy as np
+
+from .._checks import Symbols
+from .lines import Line
+from .matrix import FileError, check_shape
+
+Numbers = tuple[int, list[int]]
+_WHOLE = re.compile(r"\+?[0-9]{1,18}(\.0*)?|[0-9]\.[0-9]+[eE]\+?[01]?[0-9]")
+
+
+def _fields(line: str) -> list[str]:
+    return re.findall(r"[^\s,;\"']+", line)
+
+
+def _after_title(lines: list[Line]) -> list[Line]:
+    return list(
+        itertools.dropwhile(lambda line: not _WHOLE.fullmatch(_fields(line[1] + " x")[0]), lines)
+    )
+
+
+def resembles(lines: list[Line], q: int, named_alist: bool) -> bool:
+    """Two lines of two numbers could also start a dense matrix with two columns."""
+    head = [_fields(line) for _, line in _after_title(lines)[:4]]
+    if named_alist:
+        return True
+    if len(head) < 3 or any(len(fields) != 2 for fields in head[:2]):
+        return False
+    if not all(_WHOLE.fullmatch(field) for field in head[0] + head[1]):
+        return False
+    return len(head[2]) != 2 or (
+        float(head[0][0]) >= q
+        and len(head[1][1]) < 3
+        and not any("=" in line for _, line in lines[:4])
+    )
+
+
+def _numbers(line: Line) -> Numbers:
+    fields = _fields(line[1])
+    for field in fields:
+        if not _WHOLE.fullmatch(field) or float(field) % 1:
+            raise FileError(f"{field[:20]!r} is not a whole number", line[0])
+    return line[0], [int(float(field)) for field in fields]
+
+
+def _fill(
+    rest: list[Numbers], weights: list[int] | None, matrix: Symbols, noun: str, other: str
+) -> list[int]:
+    """Takes a list for each row of `matrix` off the end of `rest`. Returns their lines."""
+    places = []
+    line = rest[-1][0] if rest else None
+    for i, row in enumerate(matrix):
+        if weights is not None and weights[i] == 0 and (not rest or any(rest[-1][1])):
+            places.append(line or 0)  # unpadded, an empty list is a blank line
+            continue
+        if not rest:
+            raise FileError(f"the file ends before the list of {noun} {i + 1}", line)
+        line, numbers = rest.pop()
+        entries = [number for number in numbers if number]
+        if max(entries, default=0) > len(row):
+            raise FileError(
+                f"{noun} {i + 1} lists {other} {max(entries)}, but the matrix has {len(row)} "
+                f"{other}s",
+                line,
+            )
+        if len(set(entries)) < len(entries):
+            raise FileError(f"{noun} {i + 1} lists a {other} twice", line)
+        if weights is not None and len(entries) != weights[i]:
+            raise FileError(
+                f"{noun} {i + 1} lists {len(entries)} {other}s, but its weight is {weights[i]}",
+                line,
+            )
+        row[[entry - 1 for entry in entries]] = 1
+        places.append(line)
+    return places
+
+
+def read(lines: list[Line]) -> Symbols:
+    lines = _after_title(lines)
+    if len(lines) < 3:
+        raise FileError("the file ends inside the alist header", lines[-1][0] if lines else 1)
+    header = [_numbers(line) for line in lines[:2]]
+    for line, numbers in header:
+        if len(numbers) != 2:
+            raise FileError(f"a binary alist has 2 numbers here, not {len(numbers)}", line)
+    (first_line, (n, m)), (second_line, (widest, _)) = header
+    check_shape(m, n, first_line)
+    if len(lines) > 4 + n + m:
+        raise FileError(f"a {m} x {n} matrix ends before this line", lines[4 + n + m][0])
+    body = [_numbers(line) for line in lines[2:]]
+
+    weights: list[list[int] | None] = [None, None]
+    # A column's list cannot be longer than the largest weight, but the line of weights mostly is.
+    if len(body[0][1]) > widest or len(body) not in (n, n + m):
+        for i, (count, noun) in enumerate([(n, "column"), (m, "row")]):
+            line, numbers = body[min(i, len(body) - 1)]
+            if len(numbers) != count or i >= len(body):
+                raise FileError(f"expected {count} {noun} weights, found {len(numbers)}", line)
+            weights[i] = numbers
+        body = body[2:]
+    rest = body[::-1]
+    columns, rows = np.zeros((n, m), np.uint8), np.zeros((m, n), np.uint8)
+    _fill(rest, weights[0], columns, "column", "row")
+    if rest:
+        places = _fill(rest, weights[1], rows, "row", "column")
+        for row, column in np.argwhere(rows != columns.T)[:1]:
+            raise FileError(
+                f"row {row + 1} and column {column + 1} disagree about their entry", places[row]
+            )
+    elif weights[1] is not None and columns.sum(axis=0).tolist() != weights[1]:
+        raise FileError("the row weights do not match the column lists", lines[3][0])
+    elif columns.sum(axis=1).max(initial=0) > widest:
+        raise FileError(f"a column is heavier than the stated {widest}", second_line)
+    if rest:
+        raise FileError(f"a {m} x {n} matrix ends before this line", rest[-1][0])
+    return columns.T
+
+
+def write(matrix: Symbols) -> str:
+    lists = [[np.flatnonzero(row) + 1 for row in side] for side in (matrix.T, matrix)]
+    widths = [max(map(len, side)) for side in lists]
+    lines = [matrix.shape[::-1], widths, *([len(row) for row in side] for side in lists)]
+    for side, width in zip(lists, widths, strict=True):
+        lines += [np.pad(row, (0, width - len(row))) for row in side]
+    return "".join(" ".join(map(str, line)) + "\n" for line in lines)

@@ -1,0 +1,88 @@
+"""Picks a reader by the file's content, and the matrix by its name or the caller's `kind`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _checks
+from . import alist, lines, mat, npy, text
+from .matrix import MOST_BYTES, FileError, Variable
+
+KINDS = ("generator", "parity_check", "codewords")
+_NAMES = {"g": "generator", "h": "parity_check"} | {kind: kind for kind in KINDS}
+
+
+class Found(NamedTuple):
+    kind: str
+    matrix: _checks.Symbols
+    q: int
+    offset: _checks.Symbols | None
+
+
+def load(path: str, kind: str | None, q: int) -> Found:
+    if kind is not None:
+        _checks.option("kind", kind, KINDS)
+    with open(path, "rb") as file:
+        data = file.read(MOST_BYTES + 1)
+    try:
+        if len(data) > MOST_BYTES:
+            raise FileError(f"the file is past the limit of {MOST_BYTES >> 20} MiB")
+        return _choose(_read(data, path, q), kind, q)
+    except FileError as error:
+        place = path if error.line is None else f"{path}, line {error.line}"
+        raise ValueError(f"{place}: {error}") from None
+
+
+def _read(data: bytes, path: str, q: int) -> list[Variable]:
+    if data.startswith(npy.MAGIC):
+        return [Variable("", npy.read_array(data))]
+    if data.startswith(b"PK\x03\x04"):
+        return npy.read_archive(data)
+    if mat.is_binary(data):
+        return mat.read(data)
+    numbered = lines.split(data)
+    if alist.resembles(numbered, q, path.lower().endswith(".alist")):
+        return [Variable("H", alist.read(numbered))]
+    return text.read(numbered, q)
+
+
+def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
+    by_name = {variable.name.lower(): variable for variable in variables}
+    if "q" in by_name and by_name["q"].values.size == 1:
+        stated = by_name["q"].values.item()
+        if stated not in range(2, 257) or q not in (2, stated):
+            raise FileError(f"the file says q={stated:g}, which does not go with q={q}")
+        q = int(stated)
+    matrices = [v for v in variables if v.name.lower() not in ("q", "offset")]
+    named = [(_NAMES[v.name.lower()], v) for v in matrices if v.name.lower() in _NAMES]
+    wanted = kind or next((k for k in KINDS if k in dict(named)), None)
+    candidates = [variable for its_kind, variable in named if its_kind == wanted]
+    candidates = candidates or [v for v in matrices if v.values.size > 1] or matrices
+    if not candidates:
+        raise FileError("it holds no matrix")
+    if len(candidates) > 1:
+        names = ", ".join(variable.name or "(unnamed)" for variable in candidates[:8])
+        raise FileError(f"it holds several matrices ({names}); keep one, or name it G or H")
+    matrix = _symbols(candidates[0], q)
+    if wanted is None:
+        raise FileError(
+            "it does not say what its matrix is; give kind as generator, parity_check or codewords"
+        )
+    offset = _symbols(by_name["offset"], q).ravel() if "offset" in by_name else None
+    if offset is not None and offset.any() and wanted != "generator":
+        raise FileError(f"it has an offset, which goes with a generator, not kind={wanted!r}")
+    return Found(wanted, matrix, q, offset)
+
+
+def _symbols(variable: Variable, q: int) -> _checks.Symbols:
+    values = np.atleast_2d(variable.values)
+    with np.errstate(invalid="ignore"):
+        bad = ~((values >= 0) & (values < q) & (values == np.floor(values)))
+    if bad.any():
+        row, column = np.unravel_index(bad.argmax(), bad.shape)
+        raise FileError(
+            f"row {row + 1}, column {column + 1} holds {values[row, column]:g}, which is no "
+            f"symbol for q={q}",
+            variable.lines[row] if variable.lines else None,
+        )
+    return values.astype(np.uint8)

@@ -1,0 +1,45 @@
+"""Writes a code as alist, or as MATLAB-style text that names its variables."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .. import _checks
+from . import alist
+from .load import KINDS
+from .matrix import MOST_BYTES, MOST_ENTRIES
+
+if TYPE_CHECKING:
+    from .._codes.code import Code
+
+
+def _assignment(name: str, matrix: _checks.Symbols) -> str:
+    rows = "".join(" ".join(map(str, row)) + "\n" for row in matrix.tolist())
+    return f"{name} = [\n{rows}];\n"
+
+
+def save(code: Code, path: str, kind: str | None) -> None:
+    as_alist = path.lower().endswith(".alist")
+    if kind is None:
+        kind = "parity_check" if as_alist else "generator" if code.is_linear else "codewords"
+    if _checks.option("kind", kind, KINDS) == "codewords":
+        _checks.integer("size * n", code.size * code.n, 1, MOST_ENTRIES)
+        name, matrix = "codewords", code.codewords()
+    else:
+        name, matrix = ("G", code.generator) if kind == "generator" else ("H", code.parity_check)
+    shifted = kind != "codewords" and bool(code.offset.any())
+    if not len(matrix):
+        raise ValueError(f"kind={kind!r}: with k = n there are no checks; save the generator")
+    if shifted and (as_alist or kind != "generator"):
+        raise ValueError(f"path={path!r}: only a generator in a text file keeps the code's offset")
+    if as_alist and code.q != 2:
+        raise ValueError(f"path={path!r}: alist is for binary matrices, but q={code.q}")
+    if as_alist:
+        content = alist.write(matrix)
+    else:
+        content = f"q = {code.q};\n{_assignment(name, matrix)}"
+        content += _assignment("offset", code.offset[None]) if shifted else ""
+    if len(content) > MOST_BYTES:
+        raise ValueError(f"path={path!r}: the file would be past the limit of 64 MiB")
+    Path(path).write_text(content, encoding="ascii")

@@ -1,0 +1,152 @@
+"""One operating point: random messages through the channel and the decoder."""
+
+import math
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard
+from .._checks import Symbols
+from .._codes.code import Code
+from .._decoder import Decoder
+
+_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
+_lock = threading.Lock()
+_decoders: dict[str, Decoder] = {}
+
+
+def axes_of(channel: Channel) -> tuple[str, ...]:
+    """What can be swept on this channel; the first is the default."""
+    if isinstance(channel, Hard):
+        return "crossover", "ebn0"
+    if isinstance(channel, Erasure):
+        return ("erasure",)
+    if isinstance(channel, DMC):
+        return ("none",)
+    if isinstance(channel, AWGN | ISI | LLR):
+        return ("ebn0",)
+    raise ValueError(f"channel={channel!r}: it does not say how to make samples")
+
+
+def sigma_at(code: Code, channel: Channel, ebn0: float) -> float:
+    """Eb is the mean received energy of a frame, over its information bits."""
+    points = getattr(channel, "constellation", np.array([-1, 1]))
+    samples = code.n / math.log(len(points), code.q)
+    energy = np.mean(abs(points) ** 2) * np.sum(abs(getattr(channel, "taps", 1)) ** 2) * samples
+    return math.sqrt(energy / math.log2(code.size) / 2 / 10 ** (ebn0 / 10))
+
+
+def crossover_at(code: Code, axis: str, value: float) -> float:
+    """Against Eb/N0, the hard channel is sliced BPSK."""
+    if axis == "crossover":
+        return value
+    return math.erfc(1 / sigma_at(code, Hard(), value) / math.sqrt(2)) / 2
+
+
+@dataclass(frozen=True)
+class Link:
+    """All that a worker needs. `token` names the decoder, which each process plans only once."""
+
+    token: str
+    code: Code
+    channel: Channel
+    engine: str
+    axis: str
+    value: float
+    list_size: int
+    seed: int
+
+    def decoder(self) -> Decoder:
+        with _lock:
+            if self.token not in _decoders:
+                _decoders.clear()
+                _decoders[self.token] = Decoder(self.code, self.channel, self.engine)
+            return _decoders[self.token]
+
+    def run(self, batch: int, frames: int) -> tuple[int, int, int, int]:
+        """Returns frames, frame errors, bit errors and squared bit errors.
+
+        The random numbers depend on the seed, the point and the batch number alone.
+        """
+        point = int(np.float64(self.value + 0.0).view(np.uint64))
+        random = np.random.default_rng([self.seed, point, batch])
+        sent = self._messages(random, frames)
+        samples = self._transmit(random, self.code.encode(sent))
+        if self.list_size == 1:
+            lists = self.decoder().decode(samples)[:, None]
+        else:
+            lists = self.decoder().decode_list(samples, self.list_size)[0]
+        differences = (lists[:, 0] ^ sent).ravel()
+        places = np.flatnonzero(differences.view(bool) if self.code.q == 2 else differences != 0)
+        weights = _ONES[differences[places]] if self.code.q.bit_count() == 1 else None
+        errors = np.bincount(places // self.code.k, weights).astype(np.int64)
+        wrong = np.flatnonzero(errors)
+        missed = len(wrong)
+        if self.list_size > 1:
+            missed -= int((lists[wrong] == sent[wrong, None]).all(axis=2).any(axis=1).sum())
+        return frames, missed, int(errors.sum()), int(errors @ errors)
+
+    def _messages(self, random: np.random.Generator, frames: int) -> Symbols:
+        code = self.code
+        if not code.is_linear:
+            return code._messages(random.integers(0, code.size, frames))
+        if code.q > 2:
+            return random.integers(0, code.q, (frames, code.k), np.uint8)
+        words = random.bit_generator.random_raw(-(-frames * code.k // 64))
+        return np.unpackbits(words.view(np.uint8), count=frames * code.k).reshape(frames, code.k)
+
+    def _transmit(self, random: np.random.Generator, words: Symbols) -> NDArray[Any]:
+        channel = self.channel
+        if isinstance(channel, Hard):
+            return self._corrupt(random, words, crossover_at(self.code, self.axis, self.value))
+        if isinstance(channel, Erasure):
+            words = self._corrupt(random, words, channel.crossover or 0)
+            words[random.random(words.shape) < self.value] = channel.marker
+            return words
+        if isinstance(channel, DMC):
+            received = np.empty_like(words)
+            for symbol, row in enumerate(channel.transition):
+                where = words == symbol
+                received[where] = random.choice(len(row), where.sum(), p=row / row.sum())
+            return received
+        from . import kernels
+
+        samples = self._modulate(words)
+        key = np.uint64(random.bit_generator.random_raw())
+        sigma = sigma_at(self.code, channel, self.value)
+        kernels.add_noise(samples.reshape(-1).view(np.float32), sigma, key)
+        return samples
+
+    def _corrupt(self, random: np.random.Generator, words: Symbols, crossover: float) -> Symbols:
+        wrong = random.random(words.shape) < crossover
+        words[wrong] = (words[wrong] + random.integers(1, self.code.q, wrong.sum())) % self.code.q
+        return words
+
+    def _modulate(self, words: Symbols) -> NDArray[Any]:
+        from . import kernels
+
+        channel = self.channel
+        if isinstance(channel, AWGN | ISI):
+            points = channel.constellation
+        else:
+            points = np.array([-1.0, 1.0] if channel._settings["positive"] else [1.0, -1.0])
+        if len(points) == 2 and channel.dtype == np.float32 and not isinstance(channel, ISI):
+            return kernels.map_bits(words.ravel(), *points).reshape(words.shape)
+        m = round(math.log(len(points), self.code.q))
+        places = self.code.q ** np.arange(m)[::-1]
+        sent = points[words.reshape(len(words), -1, m) @ places]
+        if not isinstance(channel, ISI):
+            return sent.astype(channel.dtype)
+        memory = len(channel.taps) - 1
+        known = channel.preamble if isinstance(channel.history, str) else channel.history
+        before = np.zeros(memory, points.dtype)
+        if known is not None and len(known) and memory:
+            before = points[np.reshape(known[-memory * m :], (memory, m)) @ places]
+        lines = sent.reshape(1, -1) if isinstance(channel.history, str) else sent
+        silence = np.zeros((len(lines), memory * channel.tail))
+        padded = np.hstack([np.tile(before, (len(lines), 1)), lines, silence])
+        windows = np.lib.stride_tricks.sliding_window_view(padded, memory + 1, axis=1)
+        return (windows @ channel.taps[::-1]).reshape(len(words), -1).astype(channel.dtype)

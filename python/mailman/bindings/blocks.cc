@@ -1,0 +1,65 @@
+#include <gnuradio/mailman/burst_decoder.h>
+#include <gnuradio/mailman/fec_decoder.h>
+#include <gnuradio/mailman/fec_encoder.h>
+#include <gnuradio/mailman/frame_aligner.h>
+#include <gnuradio/mailman/ml_decoder.h>
+#include <gnuradio/mailman/ml_decoder_stream.h>
+#include <gnuradio/mailman/ml_encoder.h>
+#include <gnuradio/mailman/ml_list_decoder.h>
+#include <gnuradio/mailman/ml_soft_decoder.h>
+#include <gnuradio/mailman/pdu_decoder.h>
+
+#include "bindings.h"
+
+namespace gr::mailman::bindings {
+namespace {
+
+template <class Block, class... Arguments>
+auto interruptible(std::shared_ptr<Block> (*make)(Arguments...)) {
+    return [make](Arguments... arguments) {
+        const Interruptible scope;
+        return make(arguments...);
+    };
+}
+
+template <class Block, class... Bases>
+auto bind(py::module_& module, const char* name) {
+    py::class_<Block, Bases..., std::shared_ptr<Block>> block(module, name,
+                                                              py::multiple_inheritance());
+    block.def(py::init(interruptible(&Block::make)));
+    if constexpr (std::is_base_of_v<channel_control, Block>) {
+        block.def("set_sigma", &Block::set_sigma, py::arg("sigma"))
+            .def("set_crossover", &Block::set_crossover, py::arg("crossover"))
+            .def("set_taps", &Block::set_taps, py::arg("taps"))
+            .def("_set_channel", &Block::set_channel);
+    }
+    return block;
+}
+
+template <class Block>
+void bind_decimator(py::module_& module, const char* name) {
+    bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module, name);
+}
+
+}  // namespace
+
+void bind_blocks(py::module_& module) {
+    bind_decimator<ml_decoder>(module, "ml_decoder");
+    bind_decimator<ml_list_decoder>(module, "ml_list_decoder");
+    bind_decimator<ml_soft_decoder>(module, "ml_soft_decoder");
+    bind<ml_decoder_stream, gr::block, gr::basic_block>(module, "ml_decoder_stream");
+    bind<ml_encoder, gr::block, gr::basic_block>(module, "ml_encoder");
+    bind<frame_aligner, gr::block, gr::basic_block>(module, "frame_aligner")
+        .def("dropped_count", &frame_aligner::dropped_count);
+    bind<burst_decoder, gr::sync_block, gr::block, gr::basic_block>(module, "burst_decoder")
+        .def("set_min_fit", &burst_decoder::set_min_fit, py::arg("min_fit"))
+        .def("rejected_count", &burst_decoder::rejected_count);
+    bind<pdu_decoder, gr::block, gr::basic_block>(module, "pdu_decoder")
+        .def("error_count", &pdu_decoder::error_count);
+    bind<fec_encoder, gr::fec::generic_encoder>(module, "fec_encoder");
+    bind<fec_decoder, gr::fec::generic_decoder>(module, "fec_decoder");
+
+    module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
+}
+
+}  // namespace gr::mailman::bindings
