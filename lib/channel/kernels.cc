@@ -46,7 +46,15 @@ HWY_INLINE void transpose_four(const float* frames, size_t width, Row* rows) {
 void transpose(const float* frames, size_t count, size_t width, Row* rows) {
 #if HWY_TARGET != HWY_SCALAR
     if (count == kLanes && width >= 4) {
-        for (size_t i = 0; i + 4 < width; i += 4) transpose_four(frames + i, width, rows + i);
+        // Sixteen strided streams defeat the hardware's prefetcher, so ask for the next block here.
+        const auto next = reinterpret_cast<uintptr_t>(frames + kLanes * width);
+        for (size_t i = 0; i + 4 < width; i += 4) {
+            transpose_four(frames + i, width, rows + i);
+            for (size_t line = i; line < i + 4; ++line) {
+                // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array
+                __builtin_prefetch(reinterpret_cast<const void*>(next + line * kRowBytes), 0, 2);
+            }
+        }
         return transpose_four(frames + width - 4, width, rows + width - 4);
     }
 #endif

@@ -22,7 +22,7 @@ HWY_NOINLINE void combine_lanes(const Wiring& wiring, const float* left, const f
         Floats second = splat(kInfinity);
         Ints choice = hn::Zero(kInt);
         Ints index = choice;
-#pragma GCC unroll 4
+#pragma GCC unroll 8
         for (size_t j = 1; j < fan; ++j) {
             const Floats cost = hn::Load(kFloat, left + pairs[j].left_offset()) +
                                 hn::Load(kFloat, right + pairs[j].right_offset());
@@ -54,7 +54,9 @@ void combine_rows(const Wiring& wiring, const Row* left, const Row* right, size_
         kernel = variant<2>(choices != nullptr, gaps != nullptr);
     } else if (wiring.fan == 4) {
         kernel = variant<4>(choices != nullptr, gaps != nullptr);
-    } else if (wiring.fan != 1) {
+    } else if (wiring.fan == 8) {
+ kernel = variant<8>(choices != nullptr, gaps != nullptr);
+} else if (wiring.fan != 1) {
         kernel = variant<0>(choices != nullptr, gaps != nullptr);
     }
     for (size_t lane = 0; lane < lanes; lane += kStep) {

@@ -45,6 +45,11 @@ struct Job {
     uint8_t* message(size_t frame, size_t rank = 0) const {
         return messages + (frame * list_size + rank) * code->k();
     }
+    /// For engines that know a word by its number.
+    void write(uint32_t number, size_t frame, size_t rank = 0) const {
+        if (code->q() == 2) return unpack_bits(number, code->k(), message(frame, rank));
+        code->write_message(number, message(frame, rank));
+    }
     /// Up to `count` frames, from `first` on.
     Job slice(size_t first, size_t count) const {
         Job part = *this;

@@ -54,7 +54,7 @@ public:
         const uint64_t two[] = {best_, worst_};
         const uint64_t* words = size_ > 2 ? heap_.data() : two;
         for (size_t rank = 0; rank < job.list_size; ++rank) {
-            job.code->write_message(static_cast<uint32_t>(words[rank]), job.message(frame, rank));
+            job.write(static_cast<uint32_t>(words[rank]), frame, rank);
             if (job.result == Result::list) {
                 job.values[frame * job.list_size + rank] = 0 - cost_of(words[rank]) * scale;
             }

@@ -129,12 +129,4 @@ Cosets::Cosets(const Code& code) {
     }
 }
 
-uint32_t Cosets::message(size_t coset, size_t u, bool complement) const {
-    uint32_t message = row_messages[u] ^ (complement ? ones_message : 0);
-    for (size_t gray = coset ^ coset >> 1; gray != 0; gray &= gray - 1) {
-        message ^= leader_messages[lowest_bit(gray)];
-    }
-    return message;
-}
-
 }  // namespace gr::mailman::detail

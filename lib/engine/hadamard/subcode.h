@@ -3,6 +3,7 @@
 #include <gnuradio/mailman/code.h>
 
 #include "engine/field_orders.h"
+#include "support/bits.h"
 
 namespace gr::mailman::detail {
 
@@ -15,7 +16,13 @@ struct Cosets {
     size_t count() const { return size_t{1} << leaders.size(); }
 
     /// The message of word (u, c) in coset number `coset`, counted in Gray code.
-    uint32_t message(size_t coset, size_t u, bool complement) const;
+    uint32_t message(size_t coset, size_t u, bool complement) const {
+    uint32_t message = row_messages[u] ^ (ones_message * static_cast<uint32_t>(complement));
+    for (size_t gray = coset ^ coset >> 1; gray != 0; gray &= gray - 1) {
+        message ^= leader_messages[lowest_bit(gray)];
+    }
+    return message;
+}
 
     Order positions;                     ///< in the codeword, of each place
     std::vector<uint32_t> row_messages;  ///< of (u, 0), for each u

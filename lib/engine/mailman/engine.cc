@@ -26,11 +26,15 @@ public:
           word_bounds_(divide_up(plan.slots.size(), 64)),
           found_words_(word_bounds_.size()),
           tile_(kSumGroups * kGroup) {
+        size_t entries = 0;
         for (size_t s = 0; s < sections_.count(); ++s) {
-            bounds_.resize(bounds_.size() + sections_.entries(s));
+            entries += sections_[s].wiring.entries;
+            at_least(halves_, sections_.half(sections_[s].left).wiring.entries +
+                                  sections_.half(sections_[s].right).wiring.entries);
         }
-        for (size_t s = 0, row = 0; s < sections_.count(); row += sections_.entries(s++)) {
-            scan_.tables.push_back(&bounds_[row]);
+        Bounds* table = at_least(bounds_, entries);
+        for (size_t s = 0; s < sections_.count(); table += sections_[s++].wiring.entries) {
+            scan_.tables.push_back(table);
         }
         const size_t capacity = std::min(kScanGroups, plan.groups());
         scan_.found_bounds.resize(capacity);
@@ -52,16 +56,15 @@ public:
 
 private:
     void search_batch(const Job& job) {
-        for (size_t half = 0; half * kLanes < job.frames; ++half) {
-            const Job part = job.slice(half * kLanes, kLanes);
-            Row* rows = blocks_[half].rows.data();
-            part.load(blocks_[half]);
-            choose_gain(rows, layout_, 65535, gains_[half]);
-            sections_.fill(rows, part.frames);
-            for (size_t s = 0, row = 0; s < sections_.count(); row += sections_.entries(s++)) {
-                round_down(rows + sections_.row(s), sections_.entries(s), gains_[half],
-                           half * kLanes, &bounds_[row]);
-            }
+        const size_t blocks = divide_up(job.frames, kLanes);
+        const std::array<Row*, 2> rows = {blocks_[0].rows.data(), blocks_[1].rows.data()};
+        for (size_t b = 0; b < blocks; ++b) {
+            job.slice(b * kLanes, kLanes).load(blocks_[b]);
+            choose_gain(rows[b], layout_, 65535, gains_[b]);
+            sections_.fill_halves(rows[b], kLanes);
+        }
+        for (size_t s = 0; s < sections_.count(); ++s) {
+            bound_table(sections_, s, rows.data(), gains_.data(), blocks, halves_.data(), scan_.tables[s]);
         }
         scan_.wanted = Shortlist::size_for(job.result, job.list_size);
         scan_.active = (uint64_t{1} << job.frames) - 1;
@@ -109,16 +112,22 @@ private:
     void score(size_t group, size_t lane) {
         const float* rows = blocks_[lane / kLanes].rows[0].lane + lane % kLanes;
         const uint16_t* index = &plan_.indices[group * plan_.stride];
-        constexpr size_t kFloatsPerIndex = kLanes / kIndexScale;
+        const auto look_up = [&](size_t section) {
+            const Sections::Table& table = sections_[section];
+            return [&index, pairs = table.wiring.pairs.data(),
+                    left = rows + sections_.half(table.left).row * kLanes,
+                    right = rows + sections_.half(table.right).row * kLanes] {
+                const Pair pair = pairs[*index++ / kIndexScale];
+                return left[pair.left_offset()] + right[pair.right_offset()];
+            };
+        };
         float prefix = 0;
-        for (size_t s = 0; s < plan_.shared; ++s) {
-            prefix += rows[sections_.row(s) * kLanes + *index++ * kFloatsPerIndex];
-        }
+        for (size_t s = 0; s < plan_.shared; ++s) prefix += look_up(s)();
         std::array<float, kGroup> costs{};
         costs.fill(prefix);
         for (size_t s = plan_.shared; s < sections_.count(); ++s) {
-            const float* table = rows + sections_.row(s) * kLanes;
-            for (float& cost : costs) cost += table[*index++ * kFloatsPerIndex];
+            const auto next = look_up(s);
+            for (float& cost : costs) cost += next();
         }
         lists_[lane].offer_all(costs.data(), &plan_.messages[group * kGroup], kGroup);
     }
@@ -130,7 +139,8 @@ private:
         for (size_t frame = 0; frame < job.frames; ++frame) {
             job.slice(frame, 1).load(blocks_[0]);
             choose_gain(rows, layout_, 255, gains_[0]);
-            plan_.nibble_sections->fill(rows, 1);
+            plan_.nibble_sections->fill_halves(rows, 1);
+ plan_.nibble_sections->fill_wholes(rows, 1);
             if (!scan_nibbles(plan_, rows, gains_[0].lane[0], wanted, word_bounds_.data(),
                               found_words_.data())) {
                 return false;
@@ -151,14 +161,15 @@ private:
         float cost = 0;
         for (size_t s = 0; s < sections_.count(); ++s) {
             cost +=
-                sections_.evaluate(s, plan_.entry(plan_.slots[message], s), blocks_[0].rows.data());
+                sections_.evaluate(sections_[s], plan_.entry(plan_.slots[message], s), blocks_[0].rows.data());
         }
         lists_[0].offer(cost, message);
     }
 
     void sum(const Job& job) {
         job.load(blocks_[0]);
-        sections_.fill(blocks_[0].rows.data(), kLanes);
+        sections_.fill_halves(blocks_[0].rows.data(), kLanes);
+sections_.fill_wholes(blocks_[0].rows.data(), kLanes);
         sums_.reset(job, blocks_[0].scale);
         for (size_t group = 0; group < plan_.groups(); group += kSumGroups) {
             const size_t count = std::min(kSumGroups, plan_.groups() - group);
@@ -174,7 +185,8 @@ private:
     Layout layout_;
     std::vector<CostBlock> blocks_;
     std::array<Row, 2> gains_{};
-    std::vector<Bounds> bounds_;
+    std::vector<Bounds> halves_;
+std::vector<Bounds> bounds_;
     Scan scan_{};
     std::array<Shortlist, kWideLanes> lists_;
     std::vector<Nibbles> word_bounds_;
@@ -203,7 +215,7 @@ public:
                           (3 * rows + 4 * shape_.table_entries) * kRowBytes +
                           8 * kWideLanes * wanted +
                           72 * std::min<double>(kScanGroups, shape_.groups);
-        const double tables = (6 * shape_.table_entries + 4 * rows) / kLanes;
+        const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
         if (result == Result::posterior || result == Result::bit_llrs) {
             estimate.cycles =
                 tables +

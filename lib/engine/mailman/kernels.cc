@@ -48,7 +48,7 @@ void gain_kernel(const Row* costs, const Layout& layout, float full_scale, Row& 
     }
 }
 
-void round_kernel(const Row* table, size_t entries, const Row& gain, size_t first_lane,
+HWY_INLINE void round_down(const Row* table, size_t entries, const Row& gain, size_t first_lane,
                   Bounds* bounds) {
     const hn::Rebind<uint16_t, decltype(kInt)> narrow;
     for (size_t lane = 0; lane < kLanes; lane += kStep) {
@@ -61,93 +61,135 @@ void round_kernel(const Row* table, size_t entries, const Row& gain, size_t firs
     }
 }
 
+void table_kernel(const Sections& sections, size_t section, const Row* const* rows, const Row* gains,
+                  size_t blocks, Bounds* halves, Bounds* table) {
+    const Wiring& wiring = sections[section].wiring;
+    const Sections::Table& left = sections.half(sections[section].left);
+    const Sections::Table& right = sections.half(sections[section].right);
+    Bounds* second = halves + left.wiring.entries;
+    for (size_t b = 0; b < blocks; ++b) {
+        round_down(rows[b] + left.row, left.wiring.entries, gains[b], b * kLanes, halves);
+        round_down(rows[b] + right.row, right.wiring.entries, gains[b], b * kLanes, second);
+    }
+    const Pair* pairs = wiring.pairs.data();
+    for (size_t lane = 0; lane < blocks * kLanes; lane += kShortStep) {
+#pragma GCC unroll 4
+        for (size_t e = 0, entries = wiring.entries; e < entries; ++e) {
+            const Shorts a = hn::Load(kShort, halves->lane + lane + 2 * pairs[e].left_offset());
+            const Shorts b = hn::Load(kShort, second->lane + lane + 2 * pairs[e].right_offset());
+            hn::Store(hn::SaturatedAdd(a, b), kShort, table[e].lane + lane);
+        }
+    }
+}
+
 HWY_INLINE Shorts look_up(const Bounds* table, size_t index, size_t lane) {
     return hn::Load(kShort, table->lane + lane + index * (kWideLanes / kIndexScale));
 }
 
-/// The lowest bound among a group's words.
-HWY_INLINE Shorts bound_group(const Bounds* const* tables, size_t shared, size_t sections,
-                              const uint16_t* index, size_t lane) {
-    Shorts prefix = hn::Zero(kShort);
-    for (size_t s = 0; s < shared; ++s) {
-        prefix = hn::SaturatedAdd(prefix, look_up(tables[s], *index++, lane));
+/// The lowest bound among each group's words. Shared and Own are the numbers of sections that the
+/// words share and do not share; with Own = 0, both are read at run time.
+template <size_t Shared, size_t Own>
+HWY_NOINLINE void bound_groups(const MailmanPlan& plan, const Bounds* const* all_tables,
+                               size_t first_group, size_t count, size_t lane, Bounds* bounds) {
+    const size_t shared = Own != 0 ? Shared : plan.shared;
+    const size_t sections = Own != 0 ? Shared + Own : plan.sections.count();
+    const Bounds* few_tables[Shared + Own + 1] = {};  // a copy that can stay in registers
+    std::copy_n(all_tables, Shared + Own, few_tables);
+    const Bounds* const* tables = Own != 0 ? few_tables : all_tables;
+    const uint16_t* index = &plan.indices[first_group * plan.stride];
+    for (size_t g = 0; g < count; ++g) {
+        Shorts prefix = hn::Zero(kShort);
+        for (size_t s = 0; s < shared; ++s) {
+            prefix = hn::SaturatedAdd(prefix, look_up(tables[s], *index++, lane));
+        }
+        Shorts sums[kGroup];
+        for (Shorts& sum : sums) sum = look_up(tables[shared], *index++, lane);
+        for (size_t s = shared + 1; s < sections; ++s) {
+            const Bounds* table = tables[s];
+            for (Shorts& sum : sums) sum = hn::SaturatedAdd(sum, look_up(table, *index++, lane));
+        }
+        const Shorts low = hn::Min(hn::Min(sums[0], sums[1]), hn::Min(sums[2], sums[3]));
+        const Shorts high = hn::Min(hn::Min(sums[4], sums[5]), hn::Min(sums[6], sums[7]));
+        hn::Store(hn::SaturatedAdd(prefix, hn::Min(low, high)), kShort, bounds[g].lane + lane);
     }
-    Shorts sums[kGroup];
-    for (Shorts& sum : sums) sum = look_up(tables[shared], *index++, lane);
-    for (size_t s = shared + 1; s < sections; ++s) {
-        const Bounds* table = tables[s];
-        for (Shorts& sum : sums) sum = hn::SaturatedAdd(sum, look_up(table, *index++, lane));
-    }
-    const Shorts low = hn::Min(hn::Min(sums[0], sums[1]), hn::Min(sums[2], sums[3]));
-    const Shorts high = hn::Min(hn::Min(sums[4], sums[5]), hn::Min(sums[6], sums[7]));
-    return hn::SaturatedAdd(prefix, hn::Min(low, high));
 }
 
-/// Wanted is 1, 2, or 0 for a longer list, which only the caller's limit can prune.
-template <size_t Wanted>
-HWY_NOINLINE size_t scan_for(const MailmanPlan& plan, size_t first_group, size_t count,
-                             Scan& scan) {
-    constexpr size_t kParts = kWideLanes / kShortStep;
-    const Shorts error = hn::Set(kShort, std::min<size_t>(slack(plan.sections), 65535));
-    Shorts best[kParts];
-    Shorts second[kParts];
-    Shorts limit[kParts];
-    for (size_t p = 0; p < kParts; ++p) {
-        best[p] = hn::Load(kShort, scan.best.lane + p * kShortStep);
-        second[p] = hn::Load(kShort, scan.second.lane + p * kShortStep);
-        limit[p] = hn::Load(kShort, scan.limit.lane + p * kShortStep);
+/// Unrolling pays where a group has few look-ups to hide the loops behind.
+auto bounder_for(const MailmanPlan& plan) {
+    const size_t own = plan.sections.count() - plan.shared;
+    if (plan.shared == 1 && own == 2) return &bound_groups<1, 2>;
+    if (plan.shared == 2 && own == 2) return &bound_groups<2, 2>;
+    if (plan.shared == 2 && own == 3) return &bound_groups<2, 3>;
+    if (plan.shared == 2 && own == 4) return &bound_groups<2, 4>;
+    return &bound_groups<0, 0>;
+}
+
+/// A list of more than two words can only be pruned by the caller's limit.
+HWY_INLINE void lower_limit(const Bounds* bounds, size_t count, size_t lane, Shorts error,
+                            Scan& scan) {
+    if (scan.wanted > 2) return;
+    Shorts best = hn::Load(kShort, scan.best.lane + lane);
+    Shorts second = hn::Load(kShort, scan.second.lane + lane);
+#pragma GCC unroll 4
+    for (size_t g = 0; g < count; ++g) {
+        const Shorts bound = hn::Load(kShort, bounds[g].lane + lane);
+        second = hn::Min(second, hn::Max(best, bound));
+        best = hn::Min(best, bound);
     }
-    const Bounds* const* tables = scan.tables.data();
-    const size_t shared = plan.shared;
-    const size_t sections = plan.sections.count();
-    const size_t stride = plan.stride;
-    const uint64_t active = scan.active;
-    const uint16_t* index = &plan.indices[first_group * stride];
-    Bounds* bounds = scan.found_bounds.data();
-    uint32_t* groups = scan.found_groups.data();
-    size_t found = 0;
-    for (size_t g = first_group; g < first_group + count; ++g, index += stride) {
-        uint64_t lanes = 0;
-        for (size_t p = 0; p < kParts; ++p) {
-            const size_t lane = p * kShortStep;
-            if (kParts > 1 && active >> lane == 0) break;
-            const Shorts bound = bound_group(tables, shared, sections, index, lane);
-            hn::Store(bound, kShort, bounds[found].lane + lane);
-            lanes |= at_most(kShort, bound, limit[p]) << lane;
-            if constexpr (Wanted == 2) second[p] = hn::Min(second[p], hn::Max(best[p], bound));
-            if constexpr (Wanted != 0) {
-                best[p] = hn::Min(best[p], bound);
-                limit[p] =
-                    hn::Min(limit[p], hn::SaturatedAdd(Wanted == 1 ? best[p] : second[p], error));
-            }
-        }
-        // Always writing, and moving on only for a hit, avoids a branch that nothing could predict.
-        groups[found] = g;
-        found += (lanes & active) != 0 ? 1 : 0;
+    const Shorts limit = hn::SaturatedAdd(scan.wanted == 1 ? best : second, error);
+    hn::Store(best, kShort, scan.best.lane + lane);
+    hn::Store(second, kShort, scan.second.lane + lane);
+    hn::Store(hn::Min(limit, hn::Load(kShort, scan.limit.lane + lane)), kShort,
+              scan.limit.lane + lane);
+}
+
+HWY_INLINE uint32_t lanes_within(const Bounds& bounds, const Bounds& limit, uint32_t active) {
+    uint64_t lanes = 0;
+    for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
+        lanes |= at_most(kShort, hn::Load(kShort, bounds.lane + lane),
+                         hn::Load(kShort, limit.lane + lane)) << lane;
     }
-    size_t kept = 0;
-    for (size_t i = 0; i < found; ++i) {
-        uint64_t lanes = 0;
-        for (size_t p = 0; p < kParts; ++p) {
-            const Shorts bound = hn::Load(kShort, bounds[i].lane + p * kShortStep);
-            hn::Store(bound, kShort, bounds[kept].lane + p * kShortStep);
-            lanes |= at_most(kShort, bound, limit[p]) << (p * kShortStep);
-        }
-        groups[kept] = groups[i];
-        scan.found_lanes[kept] = lanes & active;
-        kept += (lanes & active) != 0 ? 1 : 0;
-    }
-    for (size_t p = 0; p < kParts; ++p) {
-        hn::Store(best[p], kShort, scan.best.lane + p * kShortStep);
-        hn::Store(second[p], kShort, scan.second.lane + p * kShortStep);
-    }
-    return kept;
+    return lanes & active;
 }
 
 size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan) {
-    if (scan.wanted == 1) return scan_for<1>(plan, first_group, count, scan);
-    if (scan.wanted == 2) return scan_for<2>(plan, first_group, count, scan);
-    return scan_for<0>(plan, first_group, count, scan);
+    constexpr size_t kChunk = 64;
+    const Shorts error = hn::Set(kShort, slack(2 * plan.sections.count()));
+    auto* bound = bounder_for(plan);
+    const uint32_t active = scan.active;
+    Bounds* bounds = scan.found_bounds.data();
+    uint32_t* groups = scan.found_groups.data();
+    size_t found = 0;
+    for (size_t first = first_group; first < first_group + count; first += kChunk) {
+        // Each chunk lands just after the groups found so far, so the same few rows stay in cache.
+        const size_t size = std::min(kChunk, first_group + count - first);
+        Bounds* chunk = bounds + found;
+        for (size_t lane = 0; lane < kWideLanes && active >> lane != 0; lane += kShortStep) {
+            bound(plan, scan.tables.data(), first, size, lane, chunk);
+            lower_limit(chunk, size, lane, error, scan);
+        }
+        const Bounds limit = scan.limit;
+        uint64_t hits = 0;
+#pragma GCC unroll 4
+        for (size_t g = size; g-- > 0;) {
+            hits = 2 * hits + (lanes_within(chunk[g], limit, active) != 0 ? 1 : 0);
+        }
+        for (; hits != 0; hits &= hits - 1, ++found) {
+            groups[found] = first + lowest_bit(hits);
+            for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
+                hn::Store(hn::Load(kShort, chunk[lowest_bit(hits)].lane + lane), kShort,
+                          bounds[found].lane + lane);
+            }
+        }
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < found; ++i) {
+        const uint32_t lanes = lanes_within(bounds[i], scan.limit, active);
+        groups[kept] = groups[i];
+        scan.found_lanes[kept] = lanes;
+        kept += lanes != 0 ? 1 : 0;
+    }
+    return kept;
 }
 
 void score_kernel(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
@@ -157,12 +199,12 @@ void score_kernel(const MailmanPlan& plan, size_t first_group, size_t count, con
             const uint16_t* index = &plan.indices[g * plan.stride];
             Floats prefix = splat(0);
             for (size_t s = 0; s < plan.shared; ++s) {
-                prefix += load(rows[plan.sections.row(s) + *index++ / kIndexScale], lane);
+                prefix += load(rows[plan.sections[s].row + *index++ / kIndexScale], lane);
             }
             Floats sums[kGroup];
             for (Floats& sum : sums) sum = prefix;
             for (size_t s = plan.shared; s < plan.sections.count(); ++s) {
-                const float* table = rows[plan.sections.row(s)].lane + lane;
+                const float* table = rows[plan.sections[s].row].lane + lane;
                 for (Floats& sum : sums) {
                     sum += hn::Load(kFloat, table + *index++ * (kLanes / kIndexScale));
                 }
@@ -214,8 +256,8 @@ bool nibble_kernel(const MailmanPlan& plan, const Row* rows, float gain, size_t 
     const size_t sections = small.count();
     Lanes<uint8_t, 16> rounded[32] = {};
     for (size_t s = 0; s < sections; ++s) {
-        const Row* table = rows + small.row(s);
-        for (size_t e = 0, entries = small.entries(s); e < entries; ++e) {
+        const Row* table = rows + small[s].row;
+        for (size_t e = 0, entries = small[s].wiring.entries; e < entries; ++e) {
             const hn::CappedTag<float, 1> one;
             const auto steps = hn::Load(one, table[e].lane) * hn::Set(one, gain);
             rounded[s].lane[e] = static_cast<int>(hn::GetLane(hn::Min(steps, hn::Set(one, 255))));
@@ -245,7 +287,7 @@ bool nibble_kernel(const MailmanPlan& plan, const Row* rows, float gain, size_t 
         wanted == 2 && hn::CountTrue(kByte, lowest) == 1) {
         level = lowest_byte(least | hn::VecFromMask(kByte, lowest));
     }
-    const Bytes limit = hn::Set(kByte, std::min<size_t>(level + slack(small), 255));
+    const Bytes limit = hn::Set(kByte, std::min<size_t>(level + slack(sections), 255));
     for (b = 0; b < blocks; ++b) {
         uint64_t mask = 0;
         for (size_t lane = 0; lane < 64; lane += kByteStep) {
@@ -265,7 +307,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mailman::detail {
 
 HWY_EXPORT(gain_kernel);
-HWY_EXPORT(round_kernel);
+HWY_EXPORT(table_kernel);
 HWY_EXPORT(scan_kernel);
 HWY_EXPORT(score_kernel);
 HWY_EXPORT(nibble_kernel);
@@ -274,9 +316,9 @@ void choose_gain(const Row* costs, const Layout& layout, float full_scale, Row& 
     MAILMAN_DISPATCH(gain_kernel)(costs, layout, full_scale, gain);
 }
 
-void round_down(const Row* table, size_t entries, const Row& gain, size_t first_lane,
-                Bounds* bounds) {
-    MAILMAN_DISPATCH(round_kernel)(table, entries, gain, first_lane, bounds);
+void bound_table(const Sections& sections, size_t section, const Row* const* rows, const Row* gains,
+                 size_t blocks, Bounds* halves, Bounds* table) {
+    MAILMAN_DISPATCH(table_kernel)(sections, section, rows, gains, blocks, halves, table);
 }
 
 size_t scan_groups(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan) {

@@ -1,7 +1,7 @@
 // The Mailman engine's vector loops.
 //
 // Its search has two passes. The first adds up table entries that were rounded down to small
-// integers, so a word's bound b satisfies b <= cost * gain < b + sections, unless it saturates.
+// integers, so a word's bound b satisfies b <= cost * gain < b + slack, unless it saturates.
 // That rules out nearly every word. The second pass scores the few that remain in float.
 #pragma once
 
@@ -13,14 +13,15 @@ constexpr size_t kWideLanes = 2 * kLanes;
 using Bounds = Lanes<uint16_t, kWideLanes>;
 
 /// The integer steps by which a cost can lie above its bound, with room for float rounding.
-inline size_t slack(const Sections& sections) { return sections.count() * 65 / 64 + 1; }
+inline size_t slack(size_t roundings) { return roundings * 65 / 64 + 1; }
 
 /// For each frame, the gain that takes an average word's cost close to `full_scale`.
 void choose_gain(const Row* costs, const Layout& layout, float full_scale, Row& gain);
 
-/// Rounds one block's table down into 16 of the lanes of `bounds`, from `first_lane` on.
-void round_down(const Row* table, size_t entries, const Row& gain, size_t first_lane,
-                Bounds* bounds);
+/// Makes a section's table of bounds from its rounded halves, for one or two blocks of frames.
+/// `halves` is scratch, with room for both halves.
+void bound_table(const Sections& sections, size_t section, const Row* const* rows, const Row* gains,
+                 size_t blocks, Bounds* halves, Bounds* table);
 
 /// The state of a first pass over 32 frames.
 struct Scan {
@@ -29,7 +30,7 @@ struct Scan {
     Bounds limit;     ///< the caller's: groups with a higher bound are of no interest
     uint32_t active;  ///< a bit for each lane that holds a frame
     size_t wanted;    ///< words a frame
-    std::vector<const Bounds*> tables;
+    std::vector<Bounds*> tables;
 
     /// The groups of the last scan_groups() that may hold a wanted word.
     std::vector<Bounds> found_bounds;

@@ -57,7 +57,7 @@ MailmanPlan::MailmanPlan(const Code& code, const Layout& layout, const MailmanSh
         slots[message] = slot;
         for (size_t s = 0; s < nibble_sections->count(); ++s) {
             nibbles[message / 64 * nibble_sections->count() + s].lane[message % 64] =
-                nibble_sections->entry(s, word);
+                (*nibble_sections)[s].entry(word);
         }
     });
 }
@@ -66,7 +66,7 @@ void MailmanPlan::place(size_t slot, const uint8_t* word) {
     const size_t member = slot % kGroup;
     for (size_t s = member == 0 ? 0 : shared; s < sections.count(); ++s) {
         std::fill_n(&indices[index_of(slot / kGroup, member, s)],
-                    member == 0 && s >= shared ? kGroup : 1, sections.entry(s, word) * kIndexScale);
+                    member == 0 && s >= shared ? kGroup : 1, sections[s].entry(word) * kIndexScale);
     }
 }
 

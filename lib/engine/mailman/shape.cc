@@ -57,7 +57,7 @@ MailmanShape choose_shape(const Code& code, const Layout& layout) {
             shape.lookups = shape.groups * static_cast<double>(shape.indices_per_group());
             shape.cycles =
                 shape.lookups * cycles_per_lookup(shape.table_entries) + 6 * shape.groups;
-            const double total = shape.cycles + 12 * shape.table_entries;
+            const double total = shape.cycles + 4 * shape.table_entries;
             if (best.cuts.empty() || total < least) {
                 best = std::move(shape);
                 least = total;

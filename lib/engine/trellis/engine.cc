@@ -80,10 +80,9 @@ private:
             }
         }
         const Row& best = block_.rows[tree_.nodes.back().pass_row];
-        for (size_t lane = 0; lane < lanes; ++lane) {
-            tree_.write_message(&entries_[lane], kLanes, word_.data(), job.message(lane));
-            if (!margins) continue;
-            job.values[lane] =
+        tree_.write_messages(entries_.data(), lanes, word_.data(), job.messages);
+ for (size_t lane = 0; margins && lane < lanes; ++lane) {
+job.values[lane] =
                 best.lane[lane] == kInfinity ? 0 : least.lane[lane] * block_.scale.lane[lane];
         }
     }

@@ -232,18 +232,24 @@ void Tree::pack_messages() {
     }
 }
 
-void Tree::write_message(const uint32_t* entries, size_t stride, uint8_t* word,
-                         uint8_t* message) const {
+void Tree::write_messages(const uint32_t* entries, size_t paths, uint8_t* word, uint8_t* messages) const {
+    const size_t k = code.generator().rows();
     if (packed) {
-        uint64_t bits = 0;
-        for (const size_t end : ends) bits ^= nodes[end].message_parts[entries[end * stride]];
-        return unpack_bits(bits, code.generator().rows(), message);
+        std::array<uint64_t, kLanes> bits{};
+        for (const size_t end : ends) {
+            const uint64_t* parts = nodes[end].message_parts.data();
+            for (size_t p = 0; p < paths; ++p) bits[p] ^= parts[entries[end * kLanes + p]];
+        }
+        for (size_t p = 0; p < paths; ++p) unpack_bits(bits[p], k, messages + p * k);
+        return;
     }
-    for (const size_t end : ends) {
-        for_each_symbol(nodes[end], entries[end * stride],
-                        [&](size_t position, size_t symbol) { word[position] = symbol; });
+    for (size_t p = 0; p < paths; ++p) {
+        for (const size_t end : ends) {
+            for_each_symbol(nodes[end], entries[end * kLanes + p],
+                            [&](size_t position, size_t symbol) { word[position] = symbol; });
+        }
+        code.recover(word, messages + p * k);
     }
-    code.recover(word, message);
 }
 
 }  // namespace gr::mailman::detail

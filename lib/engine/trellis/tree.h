@@ -44,9 +44,9 @@ struct Tree {
         }
     }
 
-    /// Turns the entries of one path into its message. `word` is scratch for n symbols.
-    void write_message(const uint32_t* entries, size_t stride, uint8_t* word,
-                       uint8_t* message) const;
+    /// Turns paths into messages. entries[node * kLanes + path] is a path's entry in each node, and
+    /// `word` is scratch for n symbols.
+    void write_messages(const uint32_t* entries, size_t paths, uint8_t* word, uint8_t* messages) const;
 
     const Linear& code;
     Layout layout;

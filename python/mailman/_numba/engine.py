@@ -13,9 +13,9 @@ from .._codes.code import Code
 from .._native import Result
 from . import product
 from .plan import ProductPlan
-from .product import LANES
+from .rows import LANES
 
-_LOOKUPS = 1 << 20
+_LOOKUPS = 1 << 17
 """In one call of a compiled loop, which Ctrl-C cannot interrupt."""
 
 
@@ -102,9 +102,9 @@ class NumbaEngine:
 
         size = 2 if result == Result.margin else messages.shape[1]
         heaps = np.full((frames, size), np.iinfo(np.uint64).max, np.uint64)
-        step = max(1, _LOOKUPS // index.shape[1] // size.bit_length())
+        step = max(1, _LOOKUPS // index.shape[1] // (1 if size <= 2 else 16))
         for first in range(0, len(index), step):
-            product.search(rows, index[first : first + step], first, frames, heaps)
+            product.search(rows, index[first : first + step], first, heaps)
         heaps.sort(axis=1)
         halves = heaps.view(np.uint32).reshape(frames, size, 2)
         best = halves[..., 1].view(np.float32)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _native
 from .._codes.code import Code
-from .product import LANES
+from .rows import LANES
 
 
 class ProductPlan:
@@ -22,7 +22,7 @@ class ProductPlan:
         width = max(1, int(math.log(min(256, code.size), points) + 1e-9) - memory)
         firsts = range(0, fitted.terms, width)
         sections = [range(first, min(first + width, fitted.terms)) for first in firsts]
-        slots = -(-len(sections) // 3) * 3
+        slots = len(sections)
         table_rows = 2 * len(sections) * points ** (width + memory)
         self.memory = 4 * (code.size * slots + (self.cost_rows + table_rows) * (LANES + 3))
         if code.size > _native.MAX_CODEWORDS or self.memory > _native.MAX_MEMORY:
@@ -35,7 +35,7 @@ class ProductPlan:
         self._steps: list[np.typing.NDArray[np.int64]] = []
         tables = [self._add_table(section) for section in sections]
         self.steps = (np.concatenate(self._steps) * LANES).astype(np.uint32)
-        self.index = np.full((code.size, slots), self.cost_rows * LANES, np.uint32)
+        self.index = np.empty((code.size, slots), np.uint32)
         step = max(1, 2**20 // code.n)
         for first in range(0, code.size, step):
             words = code.encode(code._messages(np.arange(first, min(first + step, code.size))))

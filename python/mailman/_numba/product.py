@@ -5,80 +5,92 @@ Cut the frame into sections. V U is, for each section, the table of the costs of
 its symbols; it grows one position at a time, at one addition an entry. P says which entry each
 codeword uses in each section. So a codeword costs one addition a section, not one a position.
 
-Frames sit side by side: a row is LANES floats, one for each frame, and is named by its offset.
-Flat arrays, unsigned offsets and a constant lane count are what lets numba vectorise the loops.
+Frames sit side by side: a row is LANES floats of a flat array, and is named by its offset.
 """
+
+from typing import Any
 
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-LANES = 64
-TILE = 32
+from .rows import LANES, add, load, maximum, minimum, store
+
 Rows = NDArray[np.float32]
 Offsets = NDArray[np.uint32]
-u = np.uint64
+GROUP = 32
 
 
 @njit(nogil=True, cache=True)
 def build_tables(rows: Rows, steps: Offsets) -> None:
     """V U: each step makes a row from a shorter pattern's row and one more position's cost."""
-    total = np.empty(LANES, np.float32)
-    for step in range(len(steps)):
-        target, shorter, cost = steps[step, 0], steps[step, 1], steps[step, 2]
-        for lane in range(LANES):
-            total[lane] = rows[shorter + u(lane)] + rows[cost + u(lane)]
-        for lane in range(LANES):
-            rows[target + u(lane)] = total[lane]
+    for i in range(len(steps)):
+        store(rows, steps[i, 0], add(load(rows, steps[i, 1]), load(rows, steps[i, 2])))
+
+
+@njit(inline="always")
+def _cost(rows: Rows, index: Offsets, word: int) -> Any:
+    """(V U) P, for one codeword: one look-up a section."""
+    total = load(rows, index[word, 0])
+    for section in range(1, index.shape[1]):
+        total = add(total, load(rows, index[word, section]))
+    return total
 
 
 @njit(nogil=True, cache=True)
 def score(rows: Rows, index: Offsets, costs: Rows) -> None:
-    """(V U) P: a row of `costs` for each word in `index`, three sections at a time."""
+    """A row of `costs` for each word in `index`."""
     for word in range(len(index)):
-        out = u(word * LANES)
-        a, b, c = index[word, 0], index[word, 1], index[word, 2]
-        for lane in range(LANES):
-            at = u(lane)
-            costs[out + at] = rows[a + at] + rows[b + at] + rows[c + at]
-        for s in range(3, index.shape[1], 3):
-            a, b, c = index[word, s], index[word, s + 1], index[word, s + 2]
-            for lane in range(LANES):
-                at = u(lane)
-                costs[out + at] += rows[a + at] + rows[b + at] + rows[c + at]
+        store(costs, word * LANES, _cost(rows, index, word))
 
 
 @njit(nogil=True, cache=True)
-def search(rows: Rows, index: Offsets, first: int, frames: int, heaps: NDArray[np.uint64]) -> None:
+def search(rows: Rows, index: Offsets, first: int, heaps: NDArray[np.uint64]) -> None:
     """Offers the words from number `first` on to each frame's heap, which has its worst on top.
 
-    A heap entry is a cost's bit pattern above the word's number. Costs are not negative, so
-    entries sort by cost and then by number.
+    It keeps only each group's least cost, and then looks again at the few groups that matter.
     """
-    costs = np.empty(TILE * LANES, np.float32)
-    bits = costs.view(np.uint32)
-    least = np.empty(LANES, np.uint32)
-    size = heaps.shape[1]
-    for start in range(0, len(index), TILE):
-        count = min(TILE, len(index) - start)
-        score(rows, index[start : start + count], costs)
-        least[:] = 0xFFFFFFFF
-        for word in range(count):
-            for lane in range(LANES):
-                least[lane] = min(least[lane], bits[u(word * LANES + lane)])
+    frames, size = heaps.shape
+    groups = -(-len(index) // GROUP)
+    least = np.empty(groups * LANES, np.float32)
+    limits = np.full(LANES, np.inf, np.float32)
+    best = second = load(limits, 0)
+    for group in range(groups):
+        lowest = load(limits, 0)
+        for word in range(group * GROUP, min(len(index), (group + 1) * GROUP)):
+            lowest = minimum(lowest, _cost(rows, index, word))
+        store(least, group * LANES, lowest)
+        best, second = minimum(best, lowest), minimum(second, maximum(best, lowest))
+    if size <= 2:
+        store(limits, 0, best if size == 1 else second)
+
+    # Costs are not negative, so a cost's bits above a word's number sort by cost, then by number.
+    cost = np.empty(1, np.float32)
+    cost_bits, least_bits = cost.view(np.uint32), least.view(np.uint32)
+    for group in range(groups):
         for lane in range(frames):
-            if least[lane] >= heaps[lane, 0] >> u(32):
+            at = np.uint64(group * LANES + lane)
+            if least[at] > limits[lane] or least_bits[at] >= heaps[lane, 0] >> np.uint64(32):
                 continue
-            for word in range(count):
-                entry = u(bits[u(word * LANES + lane)]) << u(32) | u(first + start + word)
-                if entry >= heaps[lane, 0]:
-                    continue
-                at, child = 0, 1
-                while child < size:
-                    if child + 1 < size and heaps[lane, child + 1] > heaps[lane, child]:
-                        child += 1
-                    if heaps[lane, child] <= entry:
-                        break
-                    heaps[lane, at] = heaps[lane, child]
-                    at, child = child, 2 * child + 1
-                heaps[lane, at] = entry
+            for word in range(group * GROUP, min(len(index), (group + 1) * GROUP)):
+                total = np.float32(0)
+                for section in range(index.shape[1]):
+                    total += rows[index[word, section] + np.uint64(lane)]
+                if total <= limits[lane]:
+                    cost[0] = total
+                    _offer(heaps, lane, np.uint64(np.int64(cost_bits[0]) << 32 | first + word))
+
+
+@njit(nogil=True, cache=True)
+def _offer(heaps: NDArray[np.uint64], lane: int, entry: np.uint64) -> None:
+    if entry >= heaps[lane, 0]:
+        return
+    at, child, size = 0, 1, heaps.shape[1]
+    while child < size:
+        if child + 1 < size and heaps[lane, child + 1] > heaps[lane, child]:
+            child += 1
+        if heaps[lane, child] <= entry:
+            break
+        heaps[lane, at] = heaps[lane, child]
+        at, child = child, 2 * child + 1
+    heaps[lane, at] = entry

@@ -1,0 +1,49 @@
+"""Runs the benchmarks that are named, or all of them, and prints Markdown tables."""
+
+import sys
+from pathlib import Path
+
+import arrays
+import flowgraphs
+import paper
+import scaling
+import threadpoolctl
+import weak_signals
+from gnuradio import mailman as mm
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        arrays.mailman,
+        arrays.paths,
+        arrays.auto,
+        arrays.hard,
+        arrays.latency,
+        arrays.instruction_sets,
+        arrays.simulator,
+        flowgraphs.flowgraphs,
+        scaling.growth,
+        scaling.large,
+        paper.paper,
+        weak_signals.recordings,
+        weak_signals.multipath,
+        weak_signals.curves,
+    )
+}
+
+
+def main(names: list[str]) -> None:
+    if set(names) - set(SECTIONS):
+        sys.exit(f"usage: scripts/benchmark [{' '.join(SECTIONS)}]")
+    processor = next(
+        (line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line), ""
+    )
+    print(f"{processor.partition(': ')[2]}, {mm.instruction_set()}")
+    for pool in threadpoolctl.threadpool_info():
+        print(*(pool.get(key) for key in ("internal_api", "version", "architecture", "num_threads")))
+    for name in names or SECTIONS:
+        SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,1 @@
+recordings=multipath=curves=print
