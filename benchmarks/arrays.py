@@ -27,7 +27,9 @@ def _gr_trellis(code: mm.Code, y: Array) -> Entrant:
     signs = (2.0 * code.codewords() - 1).ravel().tolist()
     graph = gr.top_block()
     source = blocks.vector_source_f(y[:frames].ravel().tolist())
-    viterbi = trellis.viterbi_combined_fi(machine, 1, 0, 0, code.n, signs, digital.TRELLIS_EUCLIDEAN)
+    viterbi = trellis.viterbi_combined_fi(
+        machine, 1, 0, 0, code.n, signs, digital.TRELLIS_EUCLIDEAN
+    )
     graph.connect(source, viterbi, blocks.null_sink(gr.sizeof_int))
     return (lambda: (source.rewind(), graph.run())), frames
 
@@ -96,7 +98,9 @@ def auto() -> None:
         for name, target in cases:
             code = named(name)
             y = noisy(code, min(2**15, 2**21 // code.n))
-            stand_in = {"pocsag": named("ebch(32,16)"), "ccsds_tc": named("golay24")}.get(name, code)
+            stand_in = {"pocsag": named("ebch(32,16)"), "ccsds_tc": named("golay24")}.get(
+                name, code
+            )
             call, frames = blas(stand_in, noisy(stand_in, 4096))
             decoder = mm.Decoder(code, mm.AWGN())
             entrants = {
@@ -107,7 +111,9 @@ def auto() -> None:
             for engine in ("mailman", "trellis", "hadamard"):
                 if code.k <= 16 or engine == "trellis":
                     try:
-                        entrants[engine] = sized(mm.Decoder(code, mm.AWGN(), engine).decode, y, 0.02)
+                        entrants[engine] = sized(
+                            mm.Decoder(code, mm.AWGN(), engine).decode, y, 0.02
+                        )
                     except ValueError:
                         continue
             t = race(entrants, 3)
@@ -159,9 +165,15 @@ def instruction_sets() -> None:
         return (lambda: (mm.set_instruction_set(name), entrant[0]())), entrant[1]
 
     def rows() -> Rows:
-        for name, engine in [("golay24", "mailman"), ("pocsag", "trellis"), ("rm(1,6)", "hadamard")]:
+        for name, engine in [
+            ("golay24", "mailman"),
+            ("pocsag", "trellis"),
+            ("rm(1,6)", "hadamard"),
+        ]:
             mm.set_instruction_set(names[0])
-            entrant = sized(mm.Decoder(named(name), mm.AWGN(), engine).decode, noisy(named(name), 2**14))
+            entrant = sized(
+                mm.Decoder(named(name), mm.AWGN(), engine).decode, noisy(named(name), 2**14)
+            )
             yield [f"`{name}`", engine, *race({isa: on(isa, entrant) for isa in names}).values()]
 
     table("Instruction sets, ns a frame", ["Code", "Engine", *names], rows())
@@ -171,7 +183,19 @@ def instruction_sets() -> None:
 def simulator() -> None:
     code, frames = named("golay24"), 2**21
     y = noisy(code, 2**17)
-    run = partial(mm.simulate, code, mm.AWGN(), [3] * 4, errors=frames, max_frames=frames, workers=1)
-    t = race({"decode": (partial(mm.Decoder(code, mm.AWGN()).decode, y), len(y)), "simulate": (run, 4 * frames)}, 8)
+    run = partial(
+        mm.simulate, code, mm.AWGN(), [3] * 4, errors=frames, max_frames=frames, workers=1
+    )
+    t = race(
+        {
+            "decode": (partial(mm.Decoder(code, mm.AWGN()).decode, y), len(y)),
+            "simulate": (run, 4 * frames),
+        },
+        8,
+    )
     header = ["Decode, ns", "Simulate, ns", "Share of the decoder's rate", "Goal"]
-    table("The simulator, Golay, one worker", header, [[*t.values(), t["decode"] / t["simulate"], 0.33]])
+    table(
+        "The simulator, Golay, one worker",
+        header,
+        [[*t.values(), t["decode"] / t["simulate"], 0.33]],
+    )

@@ -18,7 +18,6 @@ def _flowgraph(y: Array, frames: int, decoder: Any, tagged: bool = False) -> Ent
     tags = [gr.tag_utils.python_to_tag((start, key, pmt.PMT_T, pmt.PMT_F)) for start in starts]
     source = blocks.vector_source_f(y.ravel().tolist(), True, 1, tags)
     head = blocks.head(gr.sizeof_float, frames * y.shape[1])
-    source.set_min_output_buffer(1 << 17)
     graph = gr.top_block()
     graph.connect(source, head, decoder)
     if not tagged:
@@ -37,7 +36,11 @@ def flowgraphs() -> None:
 
     def rows() -> Iterator[list[object]]:
         cases = [
-            ("`ml_decoder`, no tags", "mailman", mm.ml_decoder(code, channel, "none", engine="mailman")),
+            (
+                "`ml_decoder`, no tags",
+                "mailman",
+                mm.ml_decoder(code, channel, "none", engine="mailman"),
+            ),
             ("`ml_decoder`, no tags", "auto", mm.ml_decoder(code, channel, "none")),
             ("`ml_decoder`, a tag a frame", "auto", mm.ml_decoder(code, channel)),
             ("`ml_decoder_py`, no tags", "numba", mm.ml_decoder_py(code, channel, "none")),
@@ -57,4 +60,6 @@ def flowgraphs() -> None:
             )
             yield [label, engine, t["block"], t["array"] / t["block"]]
 
-    table("Golay in a flowgraph", ["Block", "Engine", "ns a frame", "Share of the array rate"], rows())
+    table(
+        "Golay in a flowgraph", ["Block", "Engine", "ns a frame", "Share of the array rate"], rows()
+    )

@@ -1,1 +1,1 @@
-paper=print
+paper = print

@@ -36,11 +36,14 @@ def main(names: list[str]) -> None:
     if set(names) - set(SECTIONS):
         sys.exit(f"usage: scripts/benchmark [{' '.join(SECTIONS)}]")
     processor = next(
-        (line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line), ""
+        (line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line),
+        "",
     )
     print(f"{processor.partition(': ')[2]}, {mm.instruction_set()}")
     for pool in threadpoolctl.threadpool_info():
-        print(*(pool.get(key) for key in ("internal_api", "version", "architecture", "num_threads")))
+        print(
+            *(pool.get(key) for key in ("internal_api", "version", "architecture", "num_threads"))
+        )
     for name in names or SECTIONS:
         SECTIONS[name]()
 

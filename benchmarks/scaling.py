@@ -43,14 +43,21 @@ def growth() -> None:
     }
     calls["posterior"] = partial(mm.Decoder.decode_with_reliability, measure="posterior")
     calls["bit LLRs"] = mm.Decoder.bit_llrs
-    results = ([name, *(_time(partial(call, d), y) for d in decoders)] for name, call in calls.items())
+    results = (
+        [name, *(_time(partial(call, d), y) for d in decoders)] for name, call in calls.items()
+    )
     table("Golay by result, ns a frame", ["Result", *engines, "auto"], results)
 
     def with_memory(memory: int) -> list[object]:
         channel = mm.ISI(0.6 ** np.arange(memory + 1))
-        return [memory, *(_time(mm.Decoder(code, channel, e).decode, y) for e in [*engines, "auto"])]
+        return [
+            memory,
+            *(_time(mm.Decoder(code, channel, e).decode, y) for e in [*engines, "auto"]),
+        ]
 
-    table("Golay with ISI, ns a frame", ["Memory", *engines, "auto"], map(with_memory, (1, 2, 4, 6)))
+    table(
+        "Golay with ISI, ns a frame", ["Memory", *engines, "auto"], map(with_memory, (1, 2, 4, 6))
+    )
 
 
 def large() -> None:

@@ -1,1 +1,1 @@
-recordings=multipath=curves=print
+recordings = multipath = curves = print

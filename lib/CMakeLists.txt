@@ -23,6 +23,7 @@ add_library(
     engine/hadamard/subcode.cc
     engine/mailman/engine.cc
     engine/mailman/kernels.cc
+    engine/mailman/nibbles.cc
     engine/mailman/plan.cc
     engine/mailman/sections.cc
     engine/mailman/shape.cc

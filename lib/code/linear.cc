@@ -93,6 +93,16 @@ void Linear::recover(const uint8_t* word, uint8_t* message) const {
     inverse_->accumulate(symbols, message);
 }
 
+std::optional<uint32_t> Linear::number_of(std::vector<uint8_t> word) const {
+    for (size_t i = 0; i < word.size(); ++i) word[i] ^= offset_[i];
+    std::vector<uint8_t> message(generator_.rows());
+    std::vector<uint8_t> encoded(word.size());
+    recover(word.data(), message.data());
+    encode(message.data(), encoded.data());
+    if (encoded != word) return std::nullopt;
+    return pack_bits(message.data(), message.size());
+}
+
 std::vector<uint64_t> Linear::message_masks() const {
     const size_t k = information_set_.size();
     std::vector<uint64_t> masks(offset_.size());

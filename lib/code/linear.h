@@ -30,6 +30,10 @@ public:
     void encode(const uint8_t* message, uint8_t* word) const;
     void recover(const uint8_t* word, uint8_t* message) const;
 
+    /// For a binary code with k <= 32: the packed message that the generator alone, without the
+    /// offset, turns into `word`, if there is one.
+    std::optional<uint32_t> number_of(std::vector<uint8_t> word) const;
+
     /// For a binary code with k <= 64: the packed message is the xor of these over the positions
     /// where the word differs from the offset.
     std::vector<uint64_t> message_masks() const;

@@ -1,6 +1,7 @@
 #include <gnuradio/mailman/decoder.h>
 
 #include <array>
+#include <cstring>
 
 #include "decoder/checks.h"
 #include "decoder/history.h"
@@ -31,25 +32,21 @@ void decide(PooledEngine& engine, Job job, uint8_t* messages) {
     engine.run(job);
 }
 
-/// Engines break ties differently. So that every result names the same word, the engine that makes
-/// plain decisions has the last say on a tie.
+/// Engines round differently and break ties differently. So that every result names the same word,
+/// the engine that makes plain decisions puts its word first.
 void settle_ties(PooledEngine& decider, const Job& job) {
     const size_t k = job.code->k();
-    std::array<uint8_t, limits::length> decided;  // NOLINT(*-member-init): decide() fills it
+    thread_local std::vector<uint8_t> decisions;
+    decide(decider, job, at_least(decisions, job.frames * k));
     for (size_t frame = 0; frame < job.frames; ++frame) {
-        const float* values = job.values + frame * job.list_size;
-        const bool clear = job.result == Result::margin
-                               ? values[0] > 0
-                               : job.list_size > 1 && values[0] > values[1];
-        if (clear) continue;
-        decide(decider, job.slice(frame, 1), decided.data());
-        for (size_t rank = 1; rank < job.list_size; ++rank) {
+        const uint8_t* decided = &decisions[frame * k];
+        for (size_t rank = 0; rank < job.list_size; ++rank) {
             uint8_t* message = job.message(frame, rank);
-            if (std::equal(message, message + k, decided.data())) {
-                std::copy_n(job.message(frame), k, message);
-            }
+            if (!std::equal(message, message + k, decided)) continue;
+            std::memmove(message, job.message(frame), k);
+            break;
         }
-        std::copy_n(decided.data(), k, job.message(frame));
+        std::copy_n(decided, k, job.message(frame));
     }
 }
 

@@ -83,6 +83,9 @@ Route Planner::choose(Result result, size_t list_size) const {
                                      " operations a frame and ", estimate.memory / (1 << 30),
                                      " GiB; the memory limit is ", limits::memory >> 30, " GiB");
         }
+        if (decision_ != nullptr && decision_->engine != pooled.get()) {
+            estimate.cycles += decision_->estimate.cycles;  // it runs too, to settle ties
+        }
         if (!estimate.obstacle.empty()) {
             reasons += engines_.size() == 1 ? estimate.obstacle
                                             : text(" ", pooled->name, ": ", estimate.obstacle, ".");

@@ -1,5 +1,7 @@
 #include "engine/combine.h"
 
+#include "support/interrupt.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/combine.cc"
 #include <hwy/foreach_target.h>
@@ -9,23 +11,28 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
 
-/// Fan is the wiring's fan, or 0 to read it at run time.
+/// Fan is the step's fan, or 0 to read it at run time.
 template <size_t Fan, bool Choose, bool Gaps>
-HWY_NOINLINE void combine_lanes(const Wiring& wiring, const float* left, const float* right,
-                                size_t lane, Row* out, Choices* choices, Row* gaps) {
+HWY_INLINE void run_step(const Step& step, Row* rows, size_t lane, Choices* choices, Row* gaps) {
     const hn::Rebind<uint16_t, decltype(kInt)> narrow;
-    const size_t fan = Fan != 0 ? Fan : wiring.fan;
-    const Pair* pairs = wiring.pairs.data();
-    for (size_t e = 0, entries = wiring.entries; e < entries; ++e, pairs += fan) {
-        Floats best = hn::Load(kFloat, left + pairs[0].left_offset()) +
-                      hn::Load(kFloat, right + pairs[0].right_offset());
+    const size_t fan = Fan != 0 ? Fan : step.fan;
+    const float* left = rows[step.left].lane + lane;
+    const float* right = rows[step.right].lane + lane;
+    const auto sum = [&](Pair pair) HWY_ATTR {
+        return hn::Load(kFloat, left + pair.left_offset()) +
+               hn::Load(kFloat, right + pair.right_offset());
+    };
+    Row* out = rows + step.out;
+    const size_t first = step.first_choice;
+    const Pair* pairs = step.pairs;
+    for (size_t e = 0, entries = step.entries; e < entries; ++e, pairs += fan) {
+        Floats best = sum(pairs[0]);
         Floats second = splat(kInfinity);
         Ints choice = hn::Zero(kInt);
         Ints index = choice;
 #pragma GCC unroll 8
         for (size_t j = 1; j < fan; ++j) {
-            const Floats cost = hn::Load(kFloat, left + pairs[j].left_offset()) +
-                                hn::Load(kFloat, right + pairs[j].right_offset());
+            const Floats cost = sum(pairs[j]);
             if constexpr (Choose) {
                 index += hn::Set(kInt, 1);
                 choice = hn::IfThenElse(hn::RebindMask(kInt, cost < best), index, choice);
@@ -35,33 +42,39 @@ HWY_NOINLINE void combine_lanes(const Wiring& wiring, const float* left, const f
         }
         store(best, out[e], lane);
         if constexpr (Choose) {
-            hn::Store(hn::DemoteTo(narrow, choice), narrow, choices[e].lane + lane);
+            hn::Store(
+                hn::TruncateTo(narrow, hn::BitCast(hn::RebindToUnsigned<decltype(kInt)>(), choice)),
+                narrow, choices[first + e].lane + lane);
         }
-        if constexpr (Gaps) store(gap(best, second), gaps[e], lane);
+        if constexpr (Gaps) store(gap(best, second), gaps[first + e], lane);
     }
 }
 
-template <size_t Fan>
-auto variant(bool choose, bool gaps) {
-    if (gaps) return &combine_lanes<Fan, true, true>;
-    return choose ? &combine_lanes<Fan, true, false> : &combine_lanes<Fan, false, false>;
+template <bool Choose, bool Gaps>
+HWY_NOINLINE void run_steps(const Steps& steps, Row* rows, size_t lanes, Choices* choices,
+                            Row* gaps) {
+    for (const Step& step : steps) {
+        for (size_t lane = 0; lane < kLanes && lane < lanes; lane += kStep) {
+            if (step.fan == 1) {
+                run_step<1, false, false>(step, rows, lane, choices, gaps);
+            } else if (step.fan == 2) {
+                run_step<2, Choose, Gaps>(step, rows, lane, choices, gaps);
+            } else if (step.fan == 4) {
+                run_step<4, Choose, Gaps>(step, rows, lane, choices, gaps);
+            } else if (step.fan == 8) {
+                run_step<8, Choose, Gaps>(step, rows, lane, choices, gaps);
+            } else {
+                run_step<0, Choose, Gaps>(step, rows, lane, choices, gaps);
+            }
+        }
+        if (step.entries * step.fan > 4096) poll_interrupt();
+    }
 }
 
-void combine_rows(const Wiring& wiring, const Row* left, const Row* right, size_t lanes, Row* out,
-                  Choices* choices, Row* gaps) {
-    auto* kernel = &combine_lanes<1, false, false>;
-    if (wiring.fan == 2) {
-        kernel = variant<2>(choices != nullptr, gaps != nullptr);
-    } else if (wiring.fan == 4) {
-        kernel = variant<4>(choices != nullptr, gaps != nullptr);
-    } else if (wiring.fan == 8) {
- kernel = variant<8>(choices != nullptr, gaps != nullptr);
-} else if (wiring.fan != 1) {
-        kernel = variant<0>(choices != nullptr, gaps != nullptr);
-    }
-    for (size_t lane = 0; lane < lanes; lane += kStep) {
-        kernel(wiring, left->lane + lane, right->lane + lane, lane, out, choices, gaps);
-    }
+void combine_rows(const Steps& steps, Row* rows, size_t lanes, Choices* choices, Row* gaps) {
+    if (gaps != nullptr) return run_steps<true, true>(steps, rows, lanes, choices, gaps);
+    if (choices != nullptr) return run_steps<true, false>(steps, rows, lanes, choices, gaps);
+    run_steps<false, false>(steps, rows, lanes, choices, gaps);
 }
 
 }  // namespace gr::mailman::detail::HWY_NAMESPACE
@@ -72,9 +85,8 @@ namespace gr::mailman::detail {
 
 HWY_EXPORT(combine_rows);
 
-void combine(const Wiring& wiring, const Row* left, const Row* right, size_t lanes, Row* out,
-             Choices* choices, Row* gaps) {
-    MAILMAN_DISPATCH(combine_rows)(wiring, left, right, lanes, out, choices, gaps);
+void combine(const Steps& steps, Row* rows, size_t lanes, Choices* choices, Row* gaps) {
+    MAILMAN_DISPATCH(combine_rows)(steps, rows, lanes, choices, gaps);
 }
 
 }  // namespace gr::mailman::detail

@@ -9,15 +9,14 @@ namespace gr::mailman::detail {
 /// Two rows to add. They are stored as offsets in floats, which a load can scale for free.
 class Pair {
 public:
-    Pair(size_t left, size_t right) : left_(left * kLanes), right_(right * kLanes) {}
-    size_t left() const { return left_ / kLanes; }
-    size_t right() const { return right_ / kLanes; }
-    size_t left_offset() const { return left_; }
-    size_t right_offset() const { return right_; }
+    Pair(size_t left, size_t right) : offsets_((right << 32 | left) * kLanes) {}
+    size_t left() const { return left_offset() / kLanes; }
+    size_t right() const { return right_offset() / kLanes; }
+    size_t left_offset() const { return static_cast<uint32_t>(offsets_); }
+    size_t right_offset() const { return offsets_ >> 32; }
 
 private:
-    uint32_t left_;
-    uint32_t right_;
+    uint64_t offsets_;  // one load for both, since loads are what limits the loops
 };
 
 /// `fan` pairs for each output row.
@@ -30,9 +29,32 @@ struct Wiring {
 using Choices = Lanes<uint16_t, kLanes>;
 constexpr size_t kMostFan = 1 << 16;
 
-/// Works on at least the first `lanes` lanes. Unless null, `choices` gets each row's first
-/// cheapest pair, and `gaps` how much more the next one costs; `gaps` needs `choices`.
-void combine(const Wiring& wiring, const Row* left, const Row* right, size_t lanes, Row* out,
-             Choices* choices = nullptr, Row* gaps = nullptr);
+/// A wiring, with the rows that it reads and writes.
+struct Step {
+    Step(const Wiring& wiring, size_t left, size_t right, size_t out, size_t first_choice = 0)
+        : pairs(wiring.pairs.data()),
+          fan(wiring.fan),
+          entries(wiring.entries),
+          left(left),
+          right(right),
+          out(out),
+          first_choice(first_choice) {}
+
+    const Pair* pairs;
+    size_t fan;
+    size_t entries;
+    size_t left;
+    size_t right;
+    size_t out;
+    size_t first_choice;
+};
+
+using Steps = std::vector<Step>;
+
+/// Runs the steps on at least the first `lanes` lanes. Unless null, `choices` gets each row's first
+/// cheapest pair, and `gaps` how much more the next one costs; `gaps` needs `choices`. A step with
+/// a fan of 1 writes neither.
+void combine(const Steps& steps, Row* rows, size_t lanes, Choices* choices = nullptr,
+             Row* gaps = nullptr);
 
 }  // namespace gr::mailman::detail

@@ -28,24 +28,12 @@ public:
 
     /// No word that costs more than this can enter.
     float limit() const { return cost_of(worst_); }
-    bool admits(float cost, uint32_t message) const { return key(cost, message) < worst_; }
 
-    void offer(float cost, uint32_t message) { offer_all(&cost, &message, 1); }
-
-    void offer_all(const float* costs, const uint32_t* messages, size_t count) {
-        if (size_ > 2) {
-            for (size_t i = 0; i < count; ++i) push(key(costs[i], messages[i]));
-            return;
-        }
-        uint64_t best = best_;
-        uint64_t second = worst_;
-        for (size_t i = 0; i < count; ++i) {
-            const uint64_t word = key(costs[i], messages[i]);
-            second = std::min(second, std::max(best, word));
-            best = std::min(best, word);
-        }
-        best_ = best;
-        worst_ = size_ == 1 ? best : second;
+    void offer(float cost, uint32_t message) {
+        const uint64_t word = key(cost, message);
+        if (size_ > 2) return push(word);
+        worst_ = std::min(worst_, size_ == 1 ? word : std::max(best_, word));
+        best_ = std::min(best_, word);
     }
 
     /// Writes a frame's decision, margin or list. The shortlist needs a reset() afterwards.

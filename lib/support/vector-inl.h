@@ -32,10 +32,11 @@ HWY_INLINE Floats gap(Floats best, Floats worse) {
     return hn::IfThenElseZero(worse > best, worse - best);
 }
 
+/// A bit for each lane in which an unsigned `value` is at most `limit`.
 template <class D>
-HWY_INLINE uint64_t mask_bits(D tag, hn::Mask<D> mask) {
+HWY_INLINE uint64_t at_most(D tag, hn::Vec<D> value, hn::Vec<D> limit) {
     uint8_t bytes[8] = {};
-    hn::StoreMaskBits(tag, mask, bytes);
+    hn::StoreMaskBits(tag, hn::Min(value, limit) == value, bytes);
     return load_eight(bytes);
 }
 

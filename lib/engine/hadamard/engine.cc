@@ -50,8 +50,9 @@ private:
             }
             const uint32_t where = peaks_.where.lane[lane];
             const size_t index = where & INT32_MAX;
-            job.write(cosets_.message(index >> lowest_bit(n_), index & (n_ - 1), index != where), lane);
-if (job.result == Result::margin) job.values[lane] = lead / 2 * block_.scale.lane[lane];
+            job.write(cosets_.message(index >> lowest_bit(n_), index & (n_ - 1), index != where),
+                      lane);
+            if (job.result == Result::margin) job.values[lane] = lead / 2 * block_.scale.lane[lane];
         }
         return unclear;
     }

@@ -12,25 +12,13 @@ namespace {
 
 using Word = std::vector<uint8_t>;
 
-/// The message that the generator matrix, without the offset, turns into `word`, if any.
-std::optional<uint32_t> message_of(const Linear& code, Word word) {
-    const size_t k = code.generator().rows();
-    for (size_t i = 0; i < word.size(); ++i) word[i] ^= code.offset()[i];
-    Word message(k);
-    Word encoded(word.size());
-    code.recover(word.data(), message.data());
-    code.encode(message.data(), encoded.data());
-    if (encoded != word) return std::nullopt;
-    return pack_bits(message.data(), k);
-}
-
 /// The messages of the m words that spell out each position's place; fewer if one is no codeword.
 std::vector<uint32_t> place_messages(const Linear& code, const Order& positions) {
     std::vector<uint32_t> messages;
     Word word(positions.size());
     for (size_t bit = 1; bit < positions.size(); bit *= 2) {
         for (size_t i = 0; i < positions.size(); ++i) word[positions[i]] = (i & bit) != 0 ? 1 : 0;
-        const auto message = message_of(code, word);
+        const auto message = code.number_of(word);
         if (!message) break;
         messages.push_back(*message);
     }
@@ -102,7 +90,7 @@ Order find_positions(const Linear& code, size_t n) {
 Cosets::Cosets(const Code& code) {
     const size_t n = code.n();
     const Linear& linear = code.linear();
-    const auto ones = message_of(linear, Word(n, 1));
+    const auto ones = linear.number_of(Word(n, 1));
     if (ones) positions = find_positions(linear, n);
     if (!ones || positions.empty()) {
         refuse("the generator matrix shows no first-order Reed-Muller subcode");

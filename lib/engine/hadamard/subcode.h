@@ -17,12 +17,12 @@ struct Cosets {
 
     /// The message of word (u, c) in coset number `coset`, counted in Gray code.
     uint32_t message(size_t coset, size_t u, bool complement) const {
-    uint32_t message = row_messages[u] ^ (ones_message * static_cast<uint32_t>(complement));
-    for (size_t gray = coset ^ coset >> 1; gray != 0; gray &= gray - 1) {
-        message ^= leader_messages[lowest_bit(gray)];
+        uint32_t message = row_messages[u] ^ (ones_message * static_cast<uint32_t>(complement));
+        for (size_t gray = coset ^ coset >> 1; gray != 0; gray &= gray - 1) {
+            message ^= leader_messages[lowest_bit(gray)];
+        }
+        return message;
     }
-    return message;
-}
 
     Order positions;                     ///< in the codeword, of each place
     std::vector<uint32_t> row_messages;  ///< of (u, 0), for each u

@@ -12,7 +12,12 @@ namespace {
 
 constexpr size_t kScanGroups = 2048;  // between two second passes
 constexpr size_t kSumGroups = 16;     // in a tile of exact costs
-constexpr size_t kFewFrames = 8;      // up to here, one frame at a time beats a batch
+constexpr size_t kFewFrames = 6;      // up to here, one frame at a time beats a batch
+
+// Where an average word's bound lies. The best two words are rarely above average, so bytes can
+// saturate soon after it; 16 bits must reach twice as far, to a word plus its complement.
+constexpr float kAverageBound = 32000;
+constexpr float kAverageByteBound = 216;
 
 class MailmanSearcher : public Searcher {
 public:
@@ -20,11 +25,7 @@ public:
         : plan_(plan),
           sections_(plan.sections),
           layout_(layout),
-          blocks_(2, CostBlock(layout, (plan.nibble_sections ? plan.nibble_sections->end_row()
-                                                             : sections_.end_row()) -
-                                           layout.rows())),
-          word_bounds_(divide_up(plan.slots.size(), 64)),
-          found_words_(word_bounds_.size()),
+          blocks_(2, CostBlock(layout, sections_.end_row() - layout.rows())),
           tile_(kSumGroups * kGroup) {
         size_t entries = 0;
         for (size_t s = 0; s < sections_.count(); ++s) {
@@ -37,9 +38,9 @@ public:
             scan_.tables.push_back(table);
         }
         const size_t capacity = std::min(kScanGroups, plan.groups());
-        scan_.found_bounds.resize(capacity);
-        scan_.found_groups.resize(capacity);
-        scan_.found_lanes.resize(capacity);
+        scan_.group_bounds.resize(capacity);
+        scan_.groups.resize(capacity);
+        scan_.hits.resize(capacity * kGroup);
     }
 
     void run(const Job& job) override {
@@ -60,23 +61,20 @@ private:
         const std::array<Row*, 2> rows = {blocks_[0].rows.data(), blocks_[1].rows.data()};
         for (size_t b = 0; b < blocks; ++b) {
             job.slice(b * kLanes, kLanes).load(blocks_[b]);
-            choose_gain(rows[b], layout_, 65535, gains_[b]);
+            choose_gain(rows[b], layout_, kAverageBound, gains_[b], totals_[b]);
             sections_.fill_halves(rows[b], kLanes);
         }
         for (size_t s = 0; s < sections_.count(); ++s) {
-            bound_table(sections_, s, rows.data(), gains_.data(), blocks, halves_.data(), scan_.tables[s]);
+            bound_table(sections_, s, rows.data(), gains_.data(), blocks, halves_.data(),
+                        scan_.tables[s]);
         }
-        scan_.wanted = Shortlist::size_for(job.result, job.list_size);
-        scan_.active = (uint64_t{1} << job.frames) - 1;
-        std::fill_n(scan_.best.lane, kWideLanes, 65535);
-        scan_.second = scan_.limit = scan_.best;
-        for (size_t lane = 0; lane < job.frames; ++lane) lists_[lane].reset(scan_.wanted);
+        start_scan(job);
 
         // A long list prunes by exact costs alone, so it starts with short scans to get some.
         size_t step = scan_.wanted > 2 ? 2 : kScanGroups;
-        for (size_t group = 0; group < plan_.groups();) {
+        for (size_t group = 0; group < plan_.groups() && scan_.active != 0;) {
             const size_t count = std::min(step, plan_.groups() - group);
-            score_found(scan_groups(plan_, group, count, scan_));
+            score_hits(scan_groups(plan_, group, count, scan_));
             group += count;
             step = std::min(group, kScanGroups);
             if (group < plan_.groups()) tighten_limits(job.frames);
@@ -86,90 +84,92 @@ private:
         }
     }
 
+    void start_scan(const Job& job) {
+        // The total has a rounding error of its own, of up to a step for each 256 rows.
+        const size_t total_error = layout_.rows() / 128 + 1;
+        const size_t below = slack(2 * sections_.count()) + total_error;
+        scan_.error = below + total_error + 1;
+        scan_.wanted = Shortlist::size_for(job.result, job.list_size);
+        scan_.mirror = plan_.mirrored;
+        scan_.active = 0;
+        std::fill_n(scan_.best.lane, kWideLanes, 65535);
+        scan_.second = scan_.limit = scan_.best;
+        for (size_t lane = 0; lane < job.frames; ++lane) {
+            const float total = totals_[lane / kLanes].lane[lane % kLanes];
+            const float steps = total * gains_[lane / kLanes].lane[lane % kLanes];
+            scan_.mirror = scan_.mirror && steps < 65000;
+            scan_.ceiling.lane[lane] = static_cast<uint16_t>(
+                std::clamp(steps - static_cast<float>(below), 0.0F, 65535.0F));
+            if (start_list(lists_[lane], scan_.wanted, total)) scan_.active |= 1U << lane;
+        }
+    }
+
+    /// Returns whether there is anything to search: in a blank frame all words tie.
+    bool start_list(Shortlist& list, size_t wanted, float total) const {
+        list.reset(wanted);
+        if (total > 0) return true;
+        for (size_t message = 0; message < std::min(wanted, plan_.words); ++message)
+            list.offer(0, message);
+        return false;
+    }
+
     void tighten_limits(size_t frames) {
         for (size_t lane = 0; lane < frames; ++lane) {
             // The factor covers the float rounding of a sum of up to 4096 sections.
             const float steps =
                 lists_[lane].limit() * gains_[lane / kLanes].lane[lane % kLanes] * 1.0005F;
-            scan_.limit.lane[lane] = static_cast<uint16_t>(std::min(steps, 65535.0F));
+            scan_.limit.lane[lane] =
+                static_cast<uint16_t>(std::min<float>(steps, scan_.limit.lane[lane]));
         }
         poll_interrupt();
     }
 
-    void score_found(size_t found) {
-        for (size_t i = 0; i < found; ++i) {
-            const size_t group = scan_.found_groups[i];
-            for (uint32_t lanes = scan_.found_lanes[i]; lanes != 0; lanes &= lanes - 1) {
-                const size_t lane = lowest_bit(lanes);
-                // In a blank frame every group ties, and this turns nearly all of them away.
-                if (lists_[lane].admits(0, plan_.messages[group * kGroup])) score(group, lane);
+    void score_hits(size_t hits) {
+        for (size_t i = 0; i < hits; ++i) {
+            for (uint32_t lanes = scan_.hits[i].lanes; lanes != 0; lanes &= lanes - 1) {
+                score(scan_.hits[i].slot, lowest_bit(lanes));
             }
-            if (i % 64 == 63) poll_interrupt();
+            if (i % 256 == 255) poll_interrupt();
         }
     }
 
     /// Every path adds the sections in this order, so that all round alike.
-    void score(size_t group, size_t lane) {
+    void score(size_t slot, size_t lane) {
         const float* rows = blocks_[lane / kLanes].rows[0].lane + lane % kLanes;
-        const uint16_t* index = &plan_.indices[group * plan_.stride];
-        const auto look_up = [&](size_t section) {
-            const Sections::Table& table = sections_[section];
-            return [&index, pairs = table.wiring.pairs.data(),
-                    left = rows + sections_.half(table.left).row * kLanes,
-                    right = rows + sections_.half(table.right).row * kLanes] {
-                const Pair pair = pairs[*index++ / kIndexScale];
-                return left[pair.left_offset()] + right[pair.right_offset()];
-            };
-        };
-        float prefix = 0;
-        for (size_t s = 0; s < plan_.shared; ++s) prefix += look_up(s)();
-        std::array<float, kGroup> costs{};
-        costs.fill(prefix);
-        for (size_t s = plan_.shared; s < sections_.count(); ++s) {
-            const auto next = look_up(s);
-            for (float& cost : costs) cost += next();
+        const uint16_t* index = &plan_.indices[slot / kGroup * plan_.stride];
+        float cost = 0;
+        size_t s = 0;
+        for (; s < plan_.shared; ++s) cost += sections_.cost(s, *index++ / kIndexScale, rows);
+        for (index += slot % kGroup; s < sections_.count(); ++s, index += kGroup) {
+            cost += sections_.cost(s, *index / kIndexScale, rows);
         }
-        lists_[lane].offer_all(costs.data(), &plan_.messages[group * kGroup], kGroup);
+        lists_[lane].offer(cost, plan_.messages[slot]);
     }
 
     bool search_one_by_one(const Job& job) {
         const size_t wanted = Shortlist::size_for(job.result, job.list_size);
-        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibble_sections) return false;
+        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibbles) return false;
         Row* rows = blocks_[0].rows.data();
         for (size_t frame = 0; frame < job.frames; ++frame) {
             job.slice(frame, 1).load(blocks_[0]);
-            choose_gain(rows, layout_, 255, gains_[0]);
-            plan_.nibble_sections->fill_halves(rows, 1);
- plan_.nibble_sections->fill_wholes(rows, 1);
-            if (!scan_nibbles(plan_, rows, gains_[0].lane[0], wanted, word_bounds_.data(),
-                              found_words_.data())) {
-                return false;
-            }
-            lists_[0].reset(wanted);
-            for (size_t block = 0; block < found_words_.size(); ++block) {
-                for (uint64_t found = found_words_[block]; found != 0; found &= found - 1) {
-                    score_word(block * 64 + lowest_bit(found));
-                }
+            choose_gain(rows, layout_, kAverageByteBound, gains_[0], totals_[0]);
+            if (start_list(lists_[0], wanted, totals_[0].lane[0])) {
+                sections_.fill_halves(rows, 1);
+                const size_t found = scan_nibbles(*plan_.nibbles, rows, gains_[0].lane[0], wanted,
+                                                  at_least(word_bounds_, plan_.nibbles->blocks()),
+                                                  at_least(found_slots_, plan_.words));
+                if (found == 0) return false;
+                for (size_t i = 0; i < found; ++i) score(found_slots_[i], 0);
             }
             lists_[0].emit(job, frame, blocks_[0].scale.lane[0]);
         }
         return true;
     }
 
-    void score_word(size_t message) {
-        if (!lists_[0].admits(0, message)) return;
-        float cost = 0;
-        for (size_t s = 0; s < sections_.count(); ++s) {
-            cost +=
-                sections_.evaluate(sections_[s], plan_.entry(plan_.slots[message], s), blocks_[0].rows.data());
-        }
-        lists_[0].offer(cost, message);
-    }
-
     void sum(const Job& job) {
         job.load(blocks_[0]);
         sections_.fill_halves(blocks_[0].rows.data(), kLanes);
-sections_.fill_wholes(blocks_[0].rows.data(), kLanes);
+        sections_.fill_wholes(blocks_[0].rows.data(), kLanes);
         sums_.reset(job, blocks_[0].scale);
         for (size_t group = 0; group < plan_.groups(); group += kSumGroups) {
             const size_t count = std::min(kSumGroups, plan_.groups() - group);
@@ -185,12 +185,13 @@ sections_.fill_wholes(blocks_[0].rows.data(), kLanes);
     Layout layout_;
     std::vector<CostBlock> blocks_;
     std::array<Row, 2> gains_{};
+    std::array<Row, 2> totals_{};
     std::vector<Bounds> halves_;
-std::vector<Bounds> bounds_;
+    std::vector<Bounds> bounds_;
     Scan scan_{};
     std::array<Shortlist, kWideLanes> lists_;
     std::vector<Nibbles> word_bounds_;
-    std::vector<uint64_t> found_words_;
+    std::vector<uint32_t> found_slots_;
     Rows tile_;
     Sums sums_;
 };
@@ -201,7 +202,7 @@ public:
         : code_(code),
           layout_(metric.layout),
           shape_(choose_shape(code, layout_)),
-          nibbles_(static_cast<double>(nibble_cuts(code, layout_).size())),
+          nibbles_(static_cast<double>(NibblePlan::cuts_for(code, layout_).size())),
           sequential_(metric.sequential) {}
 
     Estimate estimate(Result result, size_t list_size) const override {
@@ -211,10 +212,10 @@ public:
         Estimate estimate;
         estimate.operations = shape_.lookups + shape_.table_entries;
         estimate.memory = 2 * shape_.lookups + 4 * kGroup * shape_.groups +
-                          (nibbles_ > 0 ? nibbles_ + 5 : 0) * code_.size() +
+                          (nibbles_ > 0 ? nibbles_ + 9 : 0) * code_.size() +
                           (3 * rows + 4 * shape_.table_entries) * kRowBytes +
                           8 * kWideLanes * wanted +
-                          72 * std::min<double>(kScanGroups, shape_.groups);
+                          132 * std::min<double>(kScanGroups, shape_.groups);
         const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
         if (result == Result::posterior || result == Result::bit_llrs) {
             estimate.cycles =
@@ -223,7 +224,8 @@ public:
             return estimate;
         }
         const double scored = wanted <= 2 ? wanted : wanted * std::log(2 + code_.size() / wanted);
-        estimate.cycles = tables + shape_.cycles / kWideLanes + scored * (50 + 10 * sections);
+        estimate.cycles =
+            tables + shape_.search_cycles() / kWideLanes + scored * (50 + 10 * sections);
         if (sequential_ && nibbles_ > 0 && wanted <= 2) {
             // The planner multiplies by the lanes that a lone frame leaves idle.
             estimate.cycles = (1000 + code_.size() * nibbles_ / 40) / kLanes;

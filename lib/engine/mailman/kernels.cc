@@ -13,43 +13,47 @@ constexpr hn::ScalableTag<uint16_t> kShort;
 constexpr size_t kShortStep = hn::MaxLanes(kShort);
 using Shorts = hn::Vec<decltype(kShort)>;
 
-template <class D>
-HWY_INLINE uint64_t at_most(D tag, hn::Vec<D> value, hn::Vec<D> limit) {
-    return mask_bits(tag, hn::Min(value, limit) == value);
-}
-
 /// The sum of the costs below `ceiling`, and how many of those are not zero.
 HWY_INLINE Floats sum_below(const Row* costs, size_t rows, size_t lane, Floats ceiling,
-                            Floats& count) {
-    Floats sums[2] = {splat(0), splat(0)};
-    Ints zeros = hn::Zero(kInt);
-    for (size_t r = 0; r < rows; r += 2) {  // the row after the last is all zeros
-        for (size_t half = 0; half < 2; ++half) {
-            const Floats cost = load(costs[r + half], lane);
-            const Floats kept = hn::IfThenElseZero(cost < ceiling, cost);
-            sums[half] += kept;
-            zeros += hn::Min(hn::BitCast(kInt, kept), hn::Set(kInt, 1));
-        }
+                            Ints& count) {
+    Floats sum = splat(0);
+    count = hn::Zero(kInt);
+    for (size_t r = 0; r < rows; ++r) {
+        const Floats kept =
+            hn::IfThenElseZero(load(costs[r], lane) < ceiling, load(costs[r], lane));
+        sum += kept;
+        count += hn::Min(hn::BitCast(kInt, kept), hn::Set(kInt, 1));
     }
-    count = hn::ConvertTo(kFloat, zeros);
-    return sums[0] + sums[1];
+    return sum;
 }
 
 // The gain only decides how sharp the first pass is, never whether the result is right.
-void gain_kernel(const Row* costs, const Layout& layout, float full_scale, Row& gain) {
+void gain_kernel(const Row* costs, const Layout& layout, float average, Row& gain, Row& total) {
+    const size_t rows = layout.rows();
     for (size_t lane = 0; lane < kLanes; lane += kStep) {
-        Floats count;
-        const Floats all = sum_below(costs, layout.rows(), lane, splat(kInfinity), count);
+        Floats sums[2] = {splat(0), splat(0)};
+        Floats largest = splat(0);
+        for (size_t r = 0; r < rows; r += 2) {  // the row after the last is all zeros
+            sums[0] += load(costs[r], lane);
+            sums[1] += load(costs[r + 1], lane);
+            largest = hn::Max(largest, hn::Max(load(costs[r], lane), load(costs[r + 1], lane)));
+        }
+        Floats sum = sums[0] + sums[1];
+        store(sum, total, lane);
         // Pinned symbols dwarf the rest. Leave them out, and let them saturate.
-        const Floats small = sum_below(costs, layout.rows(), lane, all * splat(0x1p-20F), count);
-        const Floats total = hn::IfThenElse(count > splat(2.5F), small, all);
-        const Floats scaled = splat(0.85F * full_scale * static_cast<float>(layout.columns));
-        store(hn::Clamp(scaled / total, splat(1e-34F), splat(1e37F)), gain, lane);
+        if (!hn::AllFalse(kFloat, largest > splat(1e5F))) {
+            Ints count;
+            const Floats finite = sum_below(costs, rows, lane, splat(kInfinity), count);
+            const Floats small = sum_below(costs, rows, lane, finite * splat(0x1p-20F), count);
+            sum = hn::IfThenElse(hn::RebindMask(kFloat, count > hn::Set(kInt, 2)), small, finite);
+        }
+        const Floats scaled = splat(average * static_cast<float>(layout.columns));
+        store(hn::Clamp(scaled / sum, splat(1e-34F), splat(1e37F)), gain, lane);
     }
 }
 
 HWY_INLINE void round_down(const Row* table, size_t entries, const Row& gain, size_t first_lane,
-                  Bounds* bounds) {
+                           Bounds* bounds) {
     const hn::Rebind<uint16_t, decltype(kInt)> narrow;
     for (size_t lane = 0; lane < kLanes; lane += kStep) {
         const Floats factor = load(gain, lane);
@@ -61,8 +65,8 @@ HWY_INLINE void round_down(const Row* table, size_t entries, const Row& gain, si
     }
 }
 
-void table_kernel(const Sections& sections, size_t section, const Row* const* rows, const Row* gains,
-                  size_t blocks, Bounds* halves, Bounds* table) {
+void table_kernel(const Sections& sections, size_t section, const Row* const* rows,
+                  const Row* gains, size_t blocks, Bounds* halves, Bounds* table) {
     const Wiring& wiring = sections[section].wiring;
     const Sections::Table& left = sections.half(sections[section].left);
     const Sections::Table& right = sections.half(sections[section].right);
@@ -86,42 +90,87 @@ HWY_INLINE Shorts look_up(const Bounds* table, size_t index, size_t lane) {
     return hn::Load(kShort, table->lane + lane + index * (kWideLanes / kIndexScale));
 }
 
-/// The lowest bound among each group's words. Shared and Own are the numbers of sections that the
+/// The bounds of a group's words are `prefix` plus each of `sums`.
+HWY_INLINE void bound_members(const Bounds* const* tables, size_t shared, size_t sections,
+                              const uint16_t* index, size_t lane, Shorts& prefix,
+                              Shorts (&sums)[kGroup]) {
+    prefix = hn::Zero(kShort);
+    for (size_t s = 0; s < shared; ++s)
+        prefix = hn::SaturatedAdd(prefix, look_up(tables[s], *index++, lane));
+    for (Shorts& sum : sums) sum = look_up(tables[shared], *index++, lane);
+    for (size_t s = shared + 1; s < sections; ++s) {
+        const Bounds* table = tables[s];
+        for (Shorts& sum : sums) sum = hn::SaturatedAdd(sum, look_up(table, *index++, lane));
+    }
+}
+
+/// The lowest bound among each group's words; with Mirror, among each two groups' words.
+/// Shared and Own are the numbers of sections that the
 /// words share and do not share; with Own = 0, both are read at run time.
-template <size_t Shared, size_t Own>
-HWY_NOINLINE void bound_groups(const MailmanPlan& plan, const Bounds* const* all_tables,
-                               size_t first_group, size_t count, size_t lane, Bounds* bounds) {
+template <size_t Shared, size_t Own, bool Mirror>
+HWY_NOINLINE void bound_groups(const MailmanPlan& plan, const Scan& scan, size_t first_group,
+                               size_t count, size_t lane, Bounds* bounds) {
     const size_t shared = Own != 0 ? Shared : plan.shared;
     const size_t sections = Own != 0 ? Shared + Own : plan.sections.count();
+    const size_t stride = plan.stride;
     const Bounds* few_tables[Shared + Own + 1] = {};  // a copy that can stay in registers
-    std::copy_n(all_tables, Shared + Own, few_tables);
-    const Bounds* const* tables = Own != 0 ? few_tables : all_tables;
-    const uint16_t* index = &plan.indices[first_group * plan.stride];
-    for (size_t g = 0; g < count; ++g) {
-        Shorts prefix = hn::Zero(kShort);
-        for (size_t s = 0; s < shared; ++s) {
-            prefix = hn::SaturatedAdd(prefix, look_up(tables[s], *index++, lane));
+    std::copy_n(scan.tables.data(), Shared + Own, few_tables);
+    const Bounds* const* tables = Own != 0 ? few_tables : scan.tables.data();
+    const uint16_t* index = &plan.indices[first_group * stride];
+    const Shorts ceiling = hn::Load(kShort, scan.ceiling.lane + lane);
+    for (size_t g = 0; g < count; ++g, index += Mirror ? 2 * stride : stride) {
+        Shorts prefix;
+        Shorts s[kGroup];
+        bound_members(tables, shared, sections, index, lane, prefix, s);
+        const Shorts low = hn::Min(hn::Min(hn::Min(s[0], s[1]), hn::Min(s[2], s[3])),
+                                   hn::Min(hn::Min(s[4], s[5]), hn::Min(s[6], s[7])));
+        Shorts bound = hn::SaturatedAdd(prefix, low);
+        if constexpr (Mirror) {
+            const Shorts high = hn::Max(hn::Max(hn::Max(s[0], s[1]), hn::Max(s[2], s[3])),
+                                        hn::Max(hn::Max(s[4], s[5]), hn::Max(s[6], s[7])));
+            bound = hn::Min(bound, hn::SaturatedSub(ceiling, prefix + high));
         }
-        Shorts sums[kGroup];
-        for (Shorts& sum : sums) sum = look_up(tables[shared], *index++, lane);
-        for (size_t s = shared + 1; s < sections; ++s) {
-            const Bounds* table = tables[s];
-            for (Shorts& sum : sums) sum = hn::SaturatedAdd(sum, look_up(table, *index++, lane));
-        }
-        const Shorts low = hn::Min(hn::Min(sums[0], sums[1]), hn::Min(sums[2], sums[3]));
-        const Shorts high = hn::Min(hn::Min(sums[4], sums[5]), hn::Min(sums[6], sums[7]));
-        hn::Store(hn::SaturatedAdd(prefix, hn::Min(low, high)), kShort, bounds[g].lane + lane);
+        hn::Store(bound, kShort, bounds[g].lane + lane);
     }
 }
 
 /// Unrolling pays where a group has few look-ups to hide the loops behind.
+template <bool Mirror>
 auto bounder_for(const MailmanPlan& plan) {
     const size_t own = plan.sections.count() - plan.shared;
-    if (plan.shared == 1 && own == 2) return &bound_groups<1, 2>;
-    if (plan.shared == 2 && own == 2) return &bound_groups<2, 2>;
-    if (plan.shared == 2 && own == 3) return &bound_groups<2, 3>;
-    if (plan.shared == 2 && own == 4) return &bound_groups<2, 4>;
-    return &bound_groups<0, 0>;
+    if (plan.shared == 2 && own == 2) return &bound_groups<2, 2, Mirror>;
+    if (plan.shared == 2 && own == 3) return &bound_groups<2, 3, Mirror>;
+    if (plan.shared == 3 && own == 3) return &bound_groups<3, 3, Mirror>;
+    return &bound_groups<0, 0, Mirror>;
+}
+
+/// Appends the words that are within the limit, of a group and with Mirror of the next one.
+template <bool Mirror>
+HWY_INLINE Scan::Hit* find_members(const MailmanPlan& plan, const Scan& scan, size_t group,
+                                   Scan::Hit* hit) {
+    uint32_t lanes[2 * kGroup] = {};
+    for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
+        Shorts prefix;
+        Shorts sums[kGroup];
+        bound_members(scan.tables.data(), plan.shared, plan.sections.count(),
+                      &plan.indices[group * plan.stride], lane, prefix, sums);
+        const Shorts limit = hn::Load(kShort, scan.limit.lane + lane);
+        const Shorts floor = hn::SaturatedSub(hn::Load(kShort, scan.ceiling.lane + lane), limit);
+        for (size_t m = 0; m < kGroup; ++m) {
+            const Shorts bound = hn::SaturatedAdd(prefix, sums[m]);
+            lanes[m] |= at_most(kShort, bound, limit) << lane;
+            if constexpr (Mirror) lanes[kGroup + m] |= at_most(kShort, floor, bound) << lane;
+        }
+    }
+    // Always writing, and moving on only for a hit, avoids branches that nothing could predict.
+    const uint32_t active = scan.active;
+#pragma GCC unroll 16
+    for (size_t m = 0; m < (Mirror ? 2 * kGroup : kGroup); ++m) {
+        const uint32_t within = lanes[m] & active;
+        *hit = {static_cast<uint32_t>(group * kGroup + m), within};
+        hit += within != 0 ? 1 : 0;
+    }
+    return hit;
 }
 
 /// A list of more than two words can only be pruned by the caller's limit.
@@ -147,25 +196,27 @@ HWY_INLINE uint32_t lanes_within(const Bounds& bounds, const Bounds& limit, uint
     uint64_t lanes = 0;
     for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
         lanes |= at_most(kShort, hn::Load(kShort, bounds.lane + lane),
-                         hn::Load(kShort, limit.lane + lane)) << lane;
+                         hn::Load(kShort, limit.lane + lane))
+                 << lane;
     }
     return lanes & active;
 }
 
 size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan) {
     constexpr size_t kChunk = 64;
-    const Shorts error = hn::Set(kShort, slack(2 * plan.sections.count()));
-    auto* bound = bounder_for(plan);
+    const Shorts error = hn::Set(kShort, scan.error);
+    auto* bound = scan.mirror ? bounder_for<true>(plan) : bounder_for<false>(plan);
     const uint32_t active = scan.active;
-    Bounds* bounds = scan.found_bounds.data();
-    uint32_t* groups = scan.found_groups.data();
+    Bounds* bounds = scan.group_bounds.data();
+    uint32_t* groups = scan.groups.data();
+    const size_t span = scan.mirror ? 2 : 1;  // groups to a bound
     size_t found = 0;
-    for (size_t first = first_group; first < first_group + count; first += kChunk) {
+    for (size_t first = first_group; first < first_group + count; first += span * kChunk) {
         // Each chunk lands just after the groups found so far, so the same few rows stay in cache.
-        const size_t size = std::min(kChunk, first_group + count - first);
+        const size_t size = std::min(kChunk, (first_group + count - first) / span);
         Bounds* chunk = bounds + found;
         for (size_t lane = 0; lane < kWideLanes && active >> lane != 0; lane += kShortStep) {
-            bound(plan, scan.tables.data(), first, size, lane, chunk);
+            bound(plan, scan, first, size, lane, chunk);
             lower_limit(chunk, size, lane, error, scan);
         }
         const Bounds limit = scan.limit;
@@ -175,7 +226,7 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
             hits = 2 * hits + (lanes_within(chunk[g], limit, active) != 0 ? 1 : 0);
         }
         for (; hits != 0; hits &= hits - 1, ++found) {
-            groups[found] = first + lowest_bit(hits);
+            groups[found] = first + span * lowest_bit(hits);
             for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
                 hn::Store(hn::Load(kShort, chunk[lowest_bit(hits)].lane + lane), kShort,
                           bounds[found].lane + lane);
@@ -184,12 +235,15 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
     }
     size_t kept = 0;
     for (size_t i = 0; i < found; ++i) {
-        const uint32_t lanes = lanes_within(bounds[i], scan.limit, active);
         groups[kept] = groups[i];
-        scan.found_lanes[kept] = lanes;
-        kept += lanes != 0 ? 1 : 0;
+        kept += lanes_within(bounds[i], scan.limit, active) != 0 ? 1 : 0;
     }
-    return kept;
+    Scan::Hit* hit = scan.hits.data();
+    for (size_t i = 0; i < kept; ++i) {
+        hit = scan.mirror ? find_members<true>(plan, scan, groups[i], hit)
+                          : find_members<false>(plan, scan, groups[i], hit);
+    }
+    return hit - scan.hits.data();
 }
 
 void score_kernel(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
@@ -217,89 +271,6 @@ void score_kernel(const MailmanPlan& plan, size_t first_group, size_t count, con
     }
 }
 
-#if HWY_TARGET == HWY_SCALAR
-bool nibble_kernel(const MailmanPlan& /*plan*/, const Row* /*rows*/, float /*gain*/,
-                   size_t /*wanted*/, Nibbles* /*bounds*/, uint64_t* /*found*/) {
-    return false;
-}
-#else
-constexpr hn::ScalableTag<uint8_t> kByte;
-constexpr size_t kByteStep = hn::MaxLanes(kByte);
-using Bytes = hn::Vec<decltype(kByte)>;
-
-HWY_INLINE uint8_t lowest_byte(Bytes bytes) {
-    const Shorts pairs = hn::BitCast(kShort, bytes);
-    const Shorts lower = hn::Min(hn::ShiftRight<8>(pairs), pairs & hn::Set(kShort, 255));
-    return hn::GetLane(hn::MinOfLanes(kShort, lower));
-}
-
-/// Bounds `Blocks` times 64 words, so that each table is loaded once for several look-ups.
-template <size_t Blocks>
-HWY_INLINE void bound_blocks(const Bytes* tables, size_t sections, const Nibbles* index,
-                             Nibbles* bounds) {
-    for (size_t lane = 0; lane < 64; lane += kByteStep) {
-        Bytes sums[Blocks];
-        for (Bytes& sum : sums) sum = hn::Zero(kByte);
-        for (size_t s = 0; s < sections; ++s) {
-            for (size_t b = 0; b < Blocks; ++b) {
-                const Bytes entries = hn::Load(kByte, index[b * sections + s].lane + lane);
-                sums[b] = hn::SaturatedAdd(sums[b], hn::TableLookupBytes(tables[s], entries));
-            }
-        }
-        for (size_t b = 0; b < Blocks; ++b) hn::Store(sums[b], kByte, bounds[b].lane + lane);
-    }
-}
-
-bool nibble_kernel(const MailmanPlan& plan, const Row* rows, float gain, size_t wanted,
-                   Nibbles* bounds, uint64_t* found) {
-    const Sections& small = *plan.nibble_sections;  // NOLINT(bugprone-unchecked-optional-access)
-    const size_t sections = small.count();
-    Lanes<uint8_t, 16> rounded[32] = {};
-    for (size_t s = 0; s < sections; ++s) {
-        const Row* table = rows + small[s].row;
-        for (size_t e = 0, entries = small[s].wiring.entries; e < entries; ++e) {
-            const hn::CappedTag<float, 1> one;
-            const auto steps = hn::Load(one, table[e].lane) * hn::Set(one, gain);
-            rounded[s].lane[e] = static_cast<int>(hn::GetLane(hn::Min(steps, hn::Set(one, 255))));
-        }
-    }
-    Bytes tables[32];
-    for (size_t s = 0; s < sections; ++s) tables[s] = hn::LoadDup128(kByte, rounded[s].lane);
-
-    const size_t words = plan.slots.size();
-    const size_t blocks = divide_up(words, 64);
-    const Nibbles* index = plan.nibbles.data();
-    size_t b = 0;
-    for (; b + 8 <= blocks; b += 8) {
-        bound_blocks<8>(tables, sections, index + b * sections, bounds + b);
-    }
-    for (; b < blocks; ++b) bound_blocks<1>(tables, sections, index + b * sections, bounds + b);
-    if (words % 64 != 0) std::fill_n(bounds[blocks - 1].lane + words % 64, 64 - words % 64, 255);
-
-    Bytes least = hn::Set(kByte, 255);
-    for (b = 0; b < blocks; ++b) {
-        for (size_t lane = 0; lane < 64; lane += kByteStep) {
-            least = hn::Min(least, hn::Load(kByte, bounds[b].lane + lane));
-        }
-    }
-    size_t level = lowest_byte(least);
-    if (const auto lowest = least == hn::Set(kByte, level);
-        wanted == 2 && hn::CountTrue(kByte, lowest) == 1) {
-        level = lowest_byte(least | hn::VecFromMask(kByte, lowest));
-    }
-    const Bytes limit = hn::Set(kByte, std::min<size_t>(level + slack(sections), 255));
-    for (b = 0; b < blocks; ++b) {
-        uint64_t mask = 0;
-        for (size_t lane = 0; lane < 64; lane += kByteStep) {
-            mask |= at_most(kByte, hn::Load(kByte, bounds[b].lane + lane), limit) << lane;
-        }
-        found[b] = mask;
-    }
-    if (words % 64 != 0) found[blocks - 1] &= (uint64_t{1} << words % 64) - 1;
-    return true;
-}
-#endif
-
 }  // namespace gr::mailman::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -310,10 +281,9 @@ HWY_EXPORT(gain_kernel);
 HWY_EXPORT(table_kernel);
 HWY_EXPORT(scan_kernel);
 HWY_EXPORT(score_kernel);
-HWY_EXPORT(nibble_kernel);
 
-void choose_gain(const Row* costs, const Layout& layout, float full_scale, Row& gain) {
-    MAILMAN_DISPATCH(gain_kernel)(costs, layout, full_scale, gain);
+void choose_gain(const Row* costs, const Layout& layout, float average, Row& gain, Row& total) {
+    MAILMAN_DISPATCH(gain_kernel)(costs, layout, average, gain, total);
 }
 
 void bound_table(const Sections& sections, size_t section, const Row* const* rows, const Row* gains,
@@ -328,11 +298,6 @@ size_t scan_groups(const MailmanPlan& plan, size_t first_group, size_t count, Sc
 void score_groups(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
                   Row* costs) {
     MAILMAN_DISPATCH(score_kernel)(plan, first_group, count, rows, costs);
-}
-
-bool scan_nibbles(const MailmanPlan& plan, const Row* rows, float gain, size_t wanted,
-                  Nibbles* bounds, uint64_t* found) {
-    return MAILMAN_DISPATCH(nibble_kernel)(plan, rows, gain, wanted, bounds, found);
 }
 
 }  // namespace gr::mailman::detail

@@ -12,11 +12,9 @@ namespace gr::mailman::detail {
 constexpr size_t kWideLanes = 2 * kLanes;
 using Bounds = Lanes<uint16_t, kWideLanes>;
 
-/// The integer steps by which a cost can lie above its bound, with room for float rounding.
-inline size_t slack(size_t roundings) { return roundings * 65 / 64 + 1; }
-
-/// For each frame, the gain that takes an average word's cost close to `full_scale`.
-void choose_gain(const Row* costs, const Layout& layout, float full_scale, Row& gain);
+/// For each frame, the gain that takes an average word's cost to `average`, and the sum of all its
+/// costs.
+void choose_gain(const Row* costs, const Layout& layout, float average, Row& gain, Row& total);
 
 /// Makes a section's table of bounds from its rounded halves, for one or two blocks of frames.
 /// `halves` is scratch, with room for both halves.
@@ -32,23 +30,28 @@ struct Scan {
     size_t wanted;    ///< words a frame
     std::vector<Bounds*> tables;
 
-    /// The groups of the last scan_groups() that may hold a wanted word.
-    std::vector<Bounds> found_bounds;
-    std::vector<uint32_t> found_groups;
-    std::vector<uint32_t> found_lanes;
+    size_t error;  ///< the most steps by which a cost can lie above its bound
+
+    /// A word's cost and its complement's add up to the frame's total, so where nothing saturates,
+    /// `ceiling` less one's bound is a bound for the other.
+    bool mirror;
+    Bounds ceiling;
+
+    std::vector<Bounds> group_bounds;  // scratch
+    std::vector<uint32_t> groups;      // scratch
+    /// The words of the last scan_groups() that may be wanted, and in which lanes.
+    struct Hit {
+        uint32_t slot;
+        uint32_t lanes;
+    };
+    std::vector<Hit> hits;
 };
 
-/// Returns how many groups it found.
+/// Returns the number of hits. Both `first_group` and `count` are even in a mirrored plan.
 size_t scan_groups(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan);
 
 /// The exact costs of `count` groups, in 16 lanes; padding costs infinity.
 void score_groups(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
                   Row* costs);
-
-/// A first pass for the frame in lane 0, which looks up 64 words at a time in byte tables held in
-/// registers. For each 64 messages, `found` gets a mask of those that may be among the cheapest
-/// `wanted` <= 2. Returns false on an instruction set with no byte shuffle.
-bool scan_nibbles(const MailmanPlan& plan, const Row* rows, float gain, size_t wanted,
-                  Nibbles* bounds, uint64_t* found);
 
 }  // namespace gr::mailman::detail

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "engine/mailman/nibbles.h"
 #include "engine/mailman/sections.h"
 #include "engine/mailman/shape.h"
 #include "engine/shortlist.h"
@@ -10,8 +11,6 @@ namespace gr::mailman::detail {
 
 /// Entries are stored times 8, so that x86 addressing can scale them to 64-byte rows.
 constexpr size_t kIndexScale = 8;
-
-using Nibbles = Lanes<uint8_t, 64>;
 
 /// The second half of the Mailman product: which entry of each table each codeword uses.
 struct MailmanPlan {
@@ -24,26 +23,22 @@ struct MailmanPlan {
         return group * stride +
                (section < shared ? section : shared + (section - shared) * kGroup + member);
     }
-    size_t entry(size_t slot, size_t section) const {
-        return indices[index_of(slot / kGroup, slot % kGroup, section)] / kIndexScale;
-    }
 
+    size_t words;
     Sections sections;
     size_t shared;
     size_t stride;
     std::vector<uint16_t> indices;
-    /// For each slot, group * kGroup + member; they ascend within a group. A short group repeats
-    /// its first word, under the message kPadding.
+    /// Whether each odd group holds the complements of the group before it.
+    bool mirrored;
+    /// For each slot, group * kGroup + member. A short group repeats its first word, under the
+    /// message kPadding.
     std::vector<uint32_t> messages;
 
-    /// For one frame alone, with codewords in the lanes: for each 64 messages, a vector of entries
-    /// for each small section.
-    std::optional<Sections> nibble_sections;
-    std::vector<Nibbles> nibbles;
-    std::vector<uint32_t> slots;  // of each message
+    std::optional<NibblePlan> nibbles;
 
 private:
-    void place(size_t slot, const uint8_t* word);
+    void place(size_t slot, size_t message, const uint8_t* word);
 };
 
 }  // namespace gr::mailman::detail

@@ -4,11 +4,14 @@
 
 namespace gr::mailman::detail {
 
-Sections::Sections(const Layout& layout, const std::vector<size_t>& cuts, size_t first_row)
-    : end_row_(first_row) {
+Sections::Sections(const Layout& layout, Order order, const std::vector<size_t>& cuts,
+                   size_t first_row)
+    : order_(std::move(order)), end_row_(first_row) {
     for (size_t s = 0; s + 1 < cuts.size(); ++s) {
         wholes_.push_back(make_table(layout, cuts[s], cuts[s + 1], true));
     }
+    half_steps_ = steps_for(parts_);
+    whole_steps_ = steps_for(wholes_);
 }
 
 double Sections::entries_for(const Layout& layout, size_t first_term, size_t end_term) {
@@ -16,8 +19,9 @@ double Sections::entries_for(const Layout& layout, size_t first_term, size_t end
     return std::pow(layout.q, layout.end(end_term - 1) - layout.begin(first_term));
 }
 
-Sections::Table Sections::make_table(const Layout& layout, size_t first_term, size_t end_term, bool whole) {
-Table table;
+Sections::Table Sections::make_table(const Layout& layout, size_t first_term, size_t end_term,
+                                     bool whole) {
+    Table table;
     if (first_term == end_term) {
         table.row = layout.rows();
         table.wiring.entries = 1;
@@ -31,7 +35,7 @@ Table table;
         table.places.push_back(single ? layout.place(first_term, i) : power(layout.q, end - 1 - i));
     }
     if (single && !whole) {
-        table.row = first_term * layout.columns;
+        table.row = order_[first_term] * layout.columns;
         return table;
     }
     const size_t middle = (first_term + end_term + 1) / 2;
@@ -52,19 +56,14 @@ Table table;
     return table;
 }
 
-void Sections::fill(const std::vector<Table>& tables, Row* rows, size_t lanes) const {
+Steps Sections::steps_for(const std::vector<Table>& tables) const {
+    Steps steps;
     for (const Table& table : tables) {
         if (table.wiring.pairs.empty()) continue;
-        combine(table.wiring, rows + parts_[table.left].row, rows + parts_[table.right].row, lanes,
-                rows + table.row);
+        steps.emplace_back(table.wiring, parts_[table.left].row, parts_[table.right].row,
+                           table.row);
     }
-}
-
-float Sections::evaluate(const Table& table, size_t entry, const Row* rows) const {
-    if (table.wiring.pairs.empty()) return rows[table.row + entry].lane[0];
-    const Pair pair = table.wiring.pairs[entry];
-    return evaluate(parts_[table.left], pair.left(), rows) +
-           evaluate(parts_[table.right], pair.right(), rows);
+    return steps;
 }
 
 }  // namespace gr::mailman::detail

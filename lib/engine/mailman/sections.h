@@ -2,6 +2,7 @@
 
 #include "channel/layout.h"
 #include "engine/combine.h"
+#include "engine/field_orders.h"
 
 namespace gr::mailman::detail {
 
@@ -10,7 +11,7 @@ namespace gr::mailman::detail {
 class Sections {
 public:
     struct Table {
-        /// The entry that a codeword uses.
+        /// The entry that a codeword uses; its symbols are in the order of the terms.
         size_t entry(const uint8_t* word) const {
             uint32_t index = 0;
             for (size_t i = 0; i < places.size(); ++i) index += places[i] * word[first_symbol + i];
@@ -26,9 +27,12 @@ public:
         size_t right = 0;
     };
 
-    /// Section s has the terms from cuts[s] up to cuts[s + 1]. The tables take the rows of a cost
+    /// Section s has the terms from cuts[s] up to cuts[s + 1], counted in `order`, which may differ
+    /// from the frame's only where each term is one symbol. The tables take the rows of a cost
     /// block from `first_row` up to end_row().
-    Sections(const Layout& layout, const std::vector<size_t>& cuts, size_t first_row);
+    Sections(const Layout& layout, Order order, const std::vector<size_t>& cuts, size_t first_row);
+    Sections(const Sections&) = delete;  // the steps point into the tables
+    Sections& operator=(const Sections&) = delete;
 
     /// The size of the table for these terms; a double, since the planner asks about huge ones.
     static double entries_for(const Layout& layout, size_t first_term, size_t end_term);
@@ -41,18 +45,26 @@ public:
     const Table& half(size_t index) const { return parts_[index]; }
 
     /// The sections' own tables are most of the work, and a search needs only the halves.
-    void fill_halves(Row* rows, size_t lanes) const { fill(parts_, rows, lanes); }
-    void fill_wholes(Row* rows, size_t lanes) const { fill(wholes_, rows, lanes); }
+    void fill_halves(Row* rows, size_t lanes) const { combine(half_steps_, rows, lanes); }
+    void fill_wholes(Row* rows, size_t lanes) const { combine(whole_steps_, rows, lanes); }
 
-    /// One entry for the frame in lane 0, with no table filled, and rounded as in the tables.
-    float evaluate(const Table& table, size_t entry, const Row* rows) const;
+    /// An entry from the filled halves. `lane` points at one frame's value in row 0.
+    float cost(size_t section, size_t entry, const float* lane) const {
+        const Step& step = whole_steps_[section];
+        const Pair pair = step.pairs[entry];
+        return lane[step.left * kLanes + pair.left_offset()] +
+               lane[step.right * kLanes + pair.right_offset()];
+    }
 
 private:
     Table make_table(const Layout& layout, size_t first_term, size_t end_term, bool whole);
-    void fill(const std::vector<Table>& tables, Row* rows, size_t lanes) const;
+    Steps steps_for(const std::vector<Table>& tables) const;
 
+    Order order_;
     std::vector<Table> parts_;  // halves before their product
     std::vector<Table> wholes_;
+    Steps half_steps_;
+    Steps whole_steps_;
     size_t end_row_;
 };
 

@@ -8,6 +8,7 @@ Constraints::Constraints(const Linear& code, const Layout& layout, Order terms)
     for (size_t leaf = 0; leaf < leaves(); ++leaf) {
         first_copy.push_back(positions.size());
         const size_t term = this->terms[leaf];
+        if (term >= layout.terms) continue;  // the empty partner of a lone term
         for (size_t i = layout.begin(term); i < layout.end(term); ++i) {
             positions.push_back(i);
             leaf_of.push_back(leaf);

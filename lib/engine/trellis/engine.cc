@@ -5,7 +5,6 @@
 #include "engine/trellis/marginals.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
-#include "support/interrupt.h"
 
 namespace gr::mailman::detail {
 namespace {
@@ -30,7 +29,7 @@ public:
             } else if (job.result == Result::bit_llrs) {
                 marginals_.bit_llrs(block_, recipes_, part);
             } else if (job.result == Result::list) {
-                forward(&Node::own_row, tree_.own_rows, part.frames, nullptr, nullptr);
+                combine(tree_.own_steps, at_least(block_.rows, tree_.own_rows), part.frames);
                 for (size_t lane = 0; lane < part.frames; ++lane) lister_.list(block_, lane, part);
             } else {
                 decide(part);
@@ -39,24 +38,13 @@ public:
     }
 
 private:
-    void forward(size_t Node::*row, size_t row_count, size_t lanes, Choices* choices, Row* gaps) {
-        Row* rows = at_least(block_.rows, row_count);
-        for (const Node& node : tree_.nodes) {
-            if (node.is_leaf()) continue;
-            combine(node.wiring, rows + tree_.nodes[node.left].*row,
-                    rows + tree_.nodes[node.right].*row, lanes, rows + node.*row,
-                    choices != nullptr ? choices + node.first_choice : nullptr,
-                    gaps != nullptr ? gaps + node.first_choice : nullptr);
-            if (node.wiring.pairs.size() > 4096) poll_interrupt();
-        }
-    }
-
     /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
     /// along that path.
     void decide(const Job& job) {
         const size_t lanes = job.frames;
         const bool margins = job.result == Result::margin;
-        forward(&Node::pass_row, tree_.pass_rows, lanes, at_least(choices_, tree_.choice_rows),
+        combine(tree_.pass_steps, at_least(block_.rows, tree_.pass_rows), lanes,
+                at_least(choices_, tree_.choice_rows),
                 margins ? at_least(gaps_, tree_.choice_rows) : nullptr);
         Row least{};
         std::fill_n(least.lane, kLanes, kInfinity);
@@ -81,8 +69,8 @@ private:
         }
         const Row& best = block_.rows[tree_.nodes.back().pass_row];
         tree_.write_messages(entries_.data(), lanes, word_.data(), job.messages);
- for (size_t lane = 0; margins && lane < lanes; ++lane) {
-job.values[lane] =
+        for (size_t lane = 0; margins && lane < lanes; ++lane) {
+            job.values[lane] =
                 best.lane[lane] == kInfinity ? 0 : least.lane[lane] * block_.scale.lane[lane];
         }
     }

@@ -32,12 +32,12 @@ public:
 
     /// Works from a stack of its own, since a long code makes a tree thousands of nodes deep.
     void build() {
-        struct Step {
+        struct Visit {
             size_t first;
             size_t end;
             bool children_done;
         };
-        std::vector<Step> steps = {{0, constraints_.leaves(), false}};
+        std::vector<Visit> steps = {{0, constraints_.leaves(), false}};
         std::vector<Basis> done;
         while (!steps.empty()) {
             const auto [first, end, children_done] = steps.back();
@@ -210,6 +210,12 @@ void Tree::assign_rows() {
         live[node.pass_row] = node.pass_row + entries;
         live.erase(nodes[node.left].pass_row);
         live.erase(nodes[node.right].pass_row);
+
+        const Node& left = nodes[node.left];
+        const Node& right = nodes[node.right];
+        own_steps.emplace_back(node.wiring, left.own_row, right.own_row, node.own_row);
+        pass_steps.emplace_back(node.wiring, left.pass_row, right.pass_row, node.pass_row,
+                                node.first_choice);
     }
 }
 
@@ -232,7 +238,8 @@ void Tree::pack_messages() {
     }
 }
 
-void Tree::write_messages(const uint32_t* entries, size_t paths, uint8_t* word, uint8_t* messages) const {
+void Tree::write_messages(const uint32_t* entries, size_t paths, uint8_t* word,
+                          uint8_t* messages) const {
     const size_t k = code.generator().rows();
     if (packed) {
         std::array<uint64_t, kLanes> bits{};

@@ -46,7 +46,8 @@ struct Tree {
 
     /// Turns paths into messages. entries[node * kLanes + path] is a path's entry in each node, and
     /// `word` is scratch for n symbols.
-    void write_messages(const uint32_t* entries, size_t paths, uint8_t* word, uint8_t* messages) const;
+    void write_messages(const uint32_t* entries, size_t paths, uint8_t* word,
+                        uint8_t* messages) const;
 
     const Linear& code;
     Layout layout;
@@ -54,6 +55,8 @@ struct Tree {
     std::vector<size_t> forks;  ///< the nodes that a trace back passes through, root first
     std::vector<size_t> ends;   ///< and those where it stops
     bool packed;                ///< whether the ends have message_parts; else they are leaves
+    Steps own_steps;
+    Steps pass_steps;
     size_t own_rows = 0;
     size_t pass_rows = 0;
     size_t choice_rows = 0;

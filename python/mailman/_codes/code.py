@@ -253,7 +253,7 @@ class Code:
         """The message of each row number."""
         if self.q == 2:
             octets = numbers.astype(">u4")[..., None].view(np.uint8)
-            return np.unpackbits(octets, axis=-1)[..., 32 - self.k :]
+            return np.unpackbits(octets).reshape(*numbers.shape, 32)[..., 32 - self.k :]
         messages = np.empty((*numbers.shape, self.k), np.uint8)
         for digit in range(self.k):
             messages[..., -1 - digit] = numbers // self.q**digit % self.q

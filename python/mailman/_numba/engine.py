@@ -1,6 +1,7 @@
 """engine="numba": every result, from the Mailman product in Python."""
 
 import copy
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,6 +18,9 @@ from .rows import LANES
 
 _LOOKUPS = 1 << 17
 """In one call of a compiled loop, which Ctrl-C cannot interrupt."""
+
+
+_START = np.repeat(np.array([np.inf, np.inf, 0], np.float32), LANES)
 
 
 def _aligned_rows(count: int) -> Floats:
@@ -68,12 +72,16 @@ class NumbaEngine:
                 history = history[-self.fitted.memory * self.fitted.per_sample :]
             return messages, values, history
 
-        firsts = iter(range(0, len(samples), LANES))
+        # A turn is many passes on a small code, to spread numpy's overheads.
+        turn = LANES * min(
+            32, max(1, _LOOKUPS // (self._plan.index.size + self._plan.rows) // list_size)
+        )
+        firsts = iter(range(0, len(samples), turn))
 
         def take_turns() -> None:
             rows = _aligned_rows(self._plan.rows)
             for first in firsts:
-                decode(slice(first, first + LANES), rows)
+                decode(slice(first, first + turn), rows)
 
         with ThreadPoolExecutor(self._threads) as pool:
             helpers = [pool.submit(take_turns) for _ in range(self._threads - 1)]
@@ -95,47 +103,66 @@ class NumbaEngine:
         messages: Symbols,
         values: Floats,
     ) -> None:
-        frames, index = len(samples), self._plan.index
         costs, scales = self.fitted.costs(samples, history)
-        rows.reshape(-1, LANES)[: len(costs), :frames] = costs
-        product.build_tables(rows, self._plan.steps)
-
-        size = 2 if result == Result.margin else messages.shape[1]
-        heaps = np.full((frames, size), np.iinfo(np.uint64).max, np.uint64)
-        step = max(1, _LOOKUPS // index.shape[1] // (1 if size <= 2 else 16))
-        for first in range(0, len(index), step):
-            product.search(rows, index[first : first + step], first, heaps)
-        heaps.sort(axis=1)
-        halves = heaps.view(np.uint32).reshape(frames, size, 2)
-        best = halves[..., 1].view(np.float32)
-        messages[:] = self._code._messages(halves[:, : messages.shape[1], 0])
+        size = messages.shape[1]
+        best = np.empty((len(samples), max(size, 2)), np.float32)
+        numbers = np.empty((len(samples), size), np.uint32)
+        for start in range(0, len(samples), LANES):
+            lanes = slice(start, start + LANES)
+            frames = len(best[lanes])
+            rows.reshape(-1, LANES)[: len(costs), :frames] = costs[:, lanes]
+            product.build_tables(rows, self._plan.steps)
+            if size == 1:
+                best[lanes, 0], best[lanes, 1], numbers[lanes, 0] = self._best_two(rows)[:, :frames]
+            else:
+                best[lanes], numbers[lanes] = self._list(rows, frames, size)
+            if result == Result.posterior:
+                total = self._log_sums(rows, best[lanes, 0], scales[lanes], 0)[0, 0]
+                values[lanes, 0] = np.exp(-total)
+            elif result == Result.bit_llrs:
+                sums = self._log_sums(rows, best[lanes, 0], scales[lanes], values.shape[1])
+                values[lanes] = (sums[::-1, 1] - sums[::-1, 0]).T
+        messages[:] = self._code._messages(numbers)
 
         if result == Result.margin:
-            runner_up = best[:, 1] if len(index) > 1 else np.full(frames, np.inf)
-            values[:, 0] = _gap(best[:, 0], runner_up) * scales
+            values[:, 0] = _gap(best[:, 0], best[:, 1]) * scales
         elif result == Result.list:
-            values[:] = 0 - best * scales[:, None]
-        elif result == Result.posterior:
-            total = self._log_sums(rows, best[:, 0], scales, 0)[0, 0]
-            values[:, 0] = np.where(np.isinf(best[:, 0]), 0, np.exp(-total))
-        elif result == Result.bit_llrs:
-            sums = self._log_sums(rows, best[:, 0], scales, values.shape[1])
-            values[:] = np.where(np.isinf(best[:, 0]), 0, sums[::-1, 1] - sums[::-1, 0]).T
+            values[:] = 0 - best[:, :size] * scales[:, None]
+        elif result != Result.decision:
+            values[np.isinf(best[:, 0])] = 0  # no codeword can have made this frame
+
+    def _best_two(self, rows: Floats) -> Floats:
+        index, state = self._plan.index, _START.copy()
+        step = max(1, _LOOKUPS // index.shape[1])
+        for first in range(0, len(index), step):
+            product.best_two(rows, index[first : first + step], first, state)
+        return state.reshape(3, LANES)
+
+    def _tiles(self, rows: Floats) -> Iterator[tuple[int, Floats]]:
+        """The number of each tile's first word, and a row of costs for each of its words."""
+        index = self._plan.index
+        tile = _aligned_rows(min(1024, len(index)))
+        for first in range(0, len(index), 1024):
+            some = index[first : first + 1024]
+            product.score(rows, some, tile)
+            yield first, tile[: len(some) * LANES]
+
+    def _list(self, rows: Floats, frames: int, size: int) -> tuple[Floats, NDArray[np.uint32]]:
+        heaps = np.full((frames, size), 2**64 - 1, np.uint64)
+        for first, tile in self._tiles(rows):
+            product.offer(tile, first, heaps)
+        halves = np.sort(heaps).view(np.uint32).reshape(frames, size, 2)
+        return halves[..., 1].view(np.float32), halves[..., 0]
 
     def _log_sums(self, rows: Floats, best: Floats, scales: Floats, bits: int) -> NDArray[Any]:
         """[b, v]: the log of the likelihood, over the best's, of the words whose bit b is v.
 
         With no bits, [0, 0] has all words.
         """
-        frames, index = len(best), self._plan.index
-        sums = np.full((max(bits, 1), 2, frames), -np.inf)
-        tile = _aligned_rows(min(1024, len(index)))
-        for first in range(0, len(index), 1024):
-            some = index[first : first + 1024]
-            product.score(rows, some, tile)
-            costs = tile.reshape(-1, LANES)[: len(some), :frames].astype(np.float64)
-            logs = -_gap(best, costs) * scales
-            numbers = np.arange(first, first + len(some)) if bits else np.zeros(len(some), int)
+        sums = np.full((max(bits, 1), 2, len(best)), -np.inf)
+        for first, tile in self._tiles(rows):
+            logs = -_gap(best, tile.reshape(-1, LANES)[:, : len(best)].astype(np.float64)) * scales
+            numbers = np.arange(first, first + len(logs)) if bits else np.zeros(len(logs), int)
             for bit, value in np.ndindex(sums.shape[:2]):
                 chosen = logs[numbers >> bit & 1 == value]
                 top = chosen.max(axis=0, initial=-1e300)

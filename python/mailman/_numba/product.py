@@ -14,11 +14,10 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from .rows import LANES, add, load, maximum, minimum, store
+from .rows import LANES, add, fill, if_less, load, store
 
 Rows = NDArray[np.float32]
 Offsets = NDArray[np.uint32]
-GROUP = 32
 
 
 @njit(nogil=True, cache=True)
@@ -45,52 +44,41 @@ def score(rows: Rows, index: Offsets, costs: Rows) -> None:
 
 
 @njit(nogil=True, cache=True)
-def search(rows: Rows, index: Offsets, first: int, heaps: NDArray[np.uint64]) -> None:
-    """Offers the words from number `first` on to each frame's heap, which has its worst on top.
+def best_two(rows: Rows, index: Offsets, first: int, state: Rows) -> None:
+    """Updates three rows: the least cost, the next, and the number of the first cheapest word.
 
-    It keeps only each group's least cost, and then looks again at the few groups that matter.
+    The words in `index` count from `first`. A float holds any number up to 2^24 exactly.
     """
-    frames, size = heaps.shape
-    groups = -(-len(index) // GROUP)
-    least = np.empty(groups * LANES, np.float32)
-    limits = np.full(LANES, np.inf, np.float32)
-    best = second = load(limits, 0)
-    for group in range(groups):
-        lowest = load(limits, 0)
-        for word in range(group * GROUP, min(len(index), (group + 1) * GROUP)):
-            lowest = minimum(lowest, _cost(rows, index, word))
-        store(least, group * LANES, lowest)
-        best, second = minimum(best, lowest), minimum(second, maximum(best, lowest))
-    if size <= 2:
-        store(limits, 0, best if size == 1 else second)
-
-    # Costs are not negative, so a cost's bits above a word's number sort by cost, then by number.
-    cost = np.empty(1, np.float32)
-    cost_bits, least_bits = cost.view(np.uint32), least.view(np.uint32)
-    for group in range(groups):
-        for lane in range(frames):
-            at = np.uint64(group * LANES + lane)
-            if least[at] > limits[lane] or least_bits[at] >= heaps[lane, 0] >> np.uint64(32):
-                continue
-            for word in range(group * GROUP, min(len(index), (group + 1) * GROUP)):
-                total = np.float32(0)
-                for section in range(index.shape[1]):
-                    total += rows[index[word, section] + np.uint64(lane)]
-                if total <= limits[lane]:
-                    cost[0] = total
-                    _offer(heaps, lane, np.uint64(np.int64(cost_bits[0]) << 32 | first + word))
+    best, second, winner = load(state, 0), load(state, LANES), load(state, 2 * LANES)
+    for word in range(len(index)):
+        cost = _cost(rows, index, word)
+        loser = if_less(best, cost, cost, best)
+        second = if_less(loser, second, loser, second)
+        winner = if_less(cost, best, fill(np.float32(first + word)), winner)
+        best = if_less(cost, best, cost, best)
+    store(state, 0, best)
+    store(state, LANES, second)
+    store(state, 2 * LANES, winner)
 
 
 @njit(nogil=True, cache=True)
-def _offer(heaps: NDArray[np.uint64], lane: int, entry: np.uint64) -> None:
-    if entry >= heaps[lane, 0]:
-        return
-    at, child, size = 0, 1, heaps.shape[1]
-    while child < size:
-        if child + 1 < size and heaps[lane, child + 1] > heaps[lane, child]:
-            child += 1
-        if heaps[lane, child] <= entry:
-            break
-        heaps[lane, at] = heaps[lane, child]
-        at, child = child, 2 * child + 1
-    heaps[lane, at] = entry
+def offer(costs: Rows, first: int, heaps: NDArray[np.uint64]) -> None:
+    """Offers rows of costs to each frame's heap of its cheapest words, which has the worst on top.
+
+    Costs are not negative, so a cost's bits above a word's number sort by cost, then by number.
+    """
+    bits, size = costs.view(np.uint32), heaps.shape[1]
+    for word in range(len(costs) // LANES):
+        for lane in range(len(heaps)):
+            entry = np.uint64(np.int64(bits[word * LANES + lane]) << 32 | first + word)
+            if entry >= heaps[lane, 0]:
+                continue
+            at, child = 0, 1
+            while child < size:
+                if child + 1 < size and heaps[lane, child + 1] > heaps[lane, child]:
+                    child += 1
+                if heaps[lane, child] <= entry:
+                    break
+                heaps[lane, at] = heaps[lane, child]
+                at, child = child, 2 * child + 1
+            heaps[lane, at] = entry

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
 
-LANES = 128
+LANES = 64
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
@@ -55,15 +55,18 @@ def add(_: Any, a: Any, b: Any) -> Any:
     return _ROW(_ROW, _ROW), lambda _, builder, __, rows: builder.fadd(*rows)
 
 
-def _pick(comparison: str) -> Any:
-    return lambda _, builder, __, rows: builder.select(builder.fcmp_ordered(comparison, *rows), *rows)
+@intrinsic
+def fill(_: Any, value: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_VECTOR(None), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+    return _ROW(types.float32), emit
 
 
 @intrinsic
-def minimum(_: Any, a: Any, b: Any) -> Any:
-    return _ROW(_ROW, _ROW), _pick("<")
+def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, rows: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *rows[:2]), *rows[2:])
 
-
-@intrinsic
-def maximum(_: Any, a: Any, b: Any) -> Any:
-    return _ROW(_ROW, _ROW), _pick(">")
+    return _ROW(_ROW, _ROW, _ROW, _ROW), emit

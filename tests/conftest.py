@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from gnuradio import mailman as mm
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("MAILMAN_DATA", ROOT.parent / "shared" / "data"))
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(2024)
+
+
+@pytest.fixture
+def data():
+    """Recordings, vectors and curves that belong to other people, and so are not in this project."""
+    if not DATA.is_dir():
+        reason = f"no outside data in {DATA}; set MAILMAN_DATA"
+        (pytest.fail if os.environ.get("MAILMAN_REQUIRE_DATA") else pytest.skip)(reason)
+    return DATA
+
+
+@pytest.fixture(params=mm.instruction_sets())
+def instruction_set(request):
+    mm.set_instruction_set(request.param)
+    yield request.param
+    mm.set_instruction_set(mm.instruction_sets()[0])

@@ -1,0 +1,238 @@
+"""A float64 brute force that shares no code with the product, and signals to try it on."""
+
+import itertools
+
+import numpy as np
+from gnuradio import mailman as mm
+from scipy.special import logsumexp
+
+# Conway polynomials from Luebeck's tables, highest power first, without the leading 1.
+CONWAY = {
+    4: [1, 1],
+    8: [0, 1, 1],
+    9: [2, 2],
+    16: [0, 0, 1, 1],
+    25: [4, 2],
+    64: [0, 1, 1, 0, 1, 1],
+    81: [2, 0, 0, 2],
+    256: [0, 0, 0, 1, 1, 1, 0, 1],
+}
+
+
+def field(q):
+    """Tables of sums and products, from polynomial arithmetic."""
+    p = next(d for d in range(2, q + 1) if q % d == 0)
+    modulus = np.array([1, *CONWAY.get(q, [0])])
+    m = len(modulus) - 1
+    places = p ** np.arange(m)[::-1]
+    digits = np.arange(q)[:, None] // places % p
+    product = np.zeros((q, q, 2 * m - 1), int)
+    for i, j in np.ndindex(m, m):
+        product[..., i + j] += np.outer(digits[:, i], digits[:, j])
+    for i in range(m - 1):
+        product[..., i : i + m + 1] -= product[..., i, None] % p * modulus
+    return (digits[:, None] + digits) % p @ places, product[..., m - 1 :] % p @ places
+
+
+def all_messages(q, k):
+    return np.array(list(itertools.product(range(q), repeat=k)))
+
+
+def span(generator, q=2, offset=0):
+    sums, products = field(q)
+    messages = all_messages(q, len(generator))
+    words = np.zeros((len(messages), len(generator[0])), int) + offset
+    for symbols, row in zip(messages.T, generator, strict=True):
+        words = sums[words, products[symbols[:, None], row]]
+    return words
+
+
+def random_linear(random, n, k, q=2, offset=True):
+    """A code with no structure, and its codebook."""
+    while True:
+        generator = random.integers(0, q, (k, n))
+        shift = random.integers(0, q, n) * offset
+        words = span(generator, q, shift)
+        if len(np.unique(words, axis=0)) == q**k:
+            return mm.Code.from_generator(generator, q, shift), words
+
+
+def random_listed(random, n, size, q=2):
+    words = np.unique(random.integers(0, q, (2 * size, n)), axis=0)
+    words = random.permutation(words)[:size]
+    return mm.Code.from_codewords(words, q), words
+
+
+def with_book(name):
+    code = mm.Code.named(name)
+    return code, span(code.generator, code.q, code.offset)
+
+
+def transition_of(channel, q):
+    if isinstance(channel, mm.DMC):
+        return channel.transition
+    if channel.crossover is None:  # a wrong symbol costs 1
+        return np.exp(np.eye(q))
+    return np.where(np.eye(q), 1 - channel.crossover, channel.crossover / (q - 1))
+
+
+def signals(words, q, channel, before=None):
+    """The noiseless samples of each word."""
+    if isinstance(channel, mm.LLR):
+        return (2.0 * words - 1) * (2 * channel.positive - 1)
+    points = channel.constellation
+    m = round(np.log(len(points)) / np.log(q))
+
+    def modulate(symbols):
+        return points[
+            np.reshape(symbols, (*np.shape(symbols)[:-1], -1, m)) @ q ** np.arange(m)[::-1]
+        ]
+
+    if isinstance(channel, mm.AWGN):
+        return modulate(words)
+    if before is None:
+        before = channel.preamble if isinstance(channel.history, str) else channel.history
+    lead = [] if before is None or not len(before) else modulate(before)
+    length = words.shape[1] // m + channel.tail * (len(channel.taps) - 1)
+    return np.array(
+        [np.convolve([*lead, *x], channel.taps)[len(lead) :][:length] for x in modulate(words)]
+    )
+
+
+def log_likelihoods(words, q, channel, y, before=None):
+    """(frames, words), up to a constant for each frame. NaN and foreign bytes are erasures."""
+    if isinstance(channel, mm.LogLikelihoods):
+        padded = np.pad(words, ((0, 0), (channel.memory, 0)))
+        n = words.shape[1]
+        columns = sum(padded[:, j : j + n] * q**j for j in range(channel.memory + 1))
+        table = np.where(np.isnan(y).any(axis=2, keepdims=True), 0, y.astype(float))
+        return sum(table[:, i, columns[:, i]] for i in range(n))
+    if channel.dtype == np.uint8:
+        transition = transition_of(channel, q)
+        table = np.zeros((q, 256))
+        with np.errstate(divide="ignore"):
+            table[:, : transition.shape[1]] = np.log(transition)
+        return sum(table[words[:, i]][:, y[:, i]].T for i in range(words.shape[1]))
+    x = signals(words, q, channel, before)
+    total = np.zeros((len(y), len(words)))
+    for sample, sent in zip(y.T.astype(complex)[:, :, None], x.T, strict=True):
+        if isinstance(channel, mm.LLR):
+            term = np.where(sample.real * sent < 0, -abs(sample.real), 0)
+        else:
+            term = -(abs(sample - sent) ** 2) / 2 / (channel.sigma or 1) ** 2
+        total += np.where(np.isnan(sample), 0, term)
+    return total
+
+
+def transmit(random, words, q, channel, frames):
+    """Samples of random codewords; for a table of log-likelihoods, random values."""
+    sent = words[random.integers(0, len(words), frames)]
+    if isinstance(channel, mm.LogLikelihoods):
+        shape = (frames, words.shape[1], q ** (channel.memory + 1))
+        return random.normal(size=shape).astype(np.float32)
+    if channel.dtype == np.uint8:
+        transition = transition_of(channel, q)
+        edges = np.cumsum(transition / transition.sum(axis=1, keepdims=True), axis=1)[:, :-1]
+        y = (random.random((*sent.shape, 1)) >= edges[sent]).sum(axis=2).astype(np.uint8)
+        if isinstance(channel, mm.Erasure):
+            y[random.random(y.shape) < 0.25] = channel.marker
+        return y
+    x = signals(words, q, channel)[random.integers(0, len(words), frames)]
+    noise = random.normal(size=(2, *x.shape)) * (getattr(channel, "sigma", None) or 0.8)
+    return (x + noise[0] + (1j * noise[1] if channel.dtype.kind == "c" else 0)).astype(
+        channel.dtype
+    )
+
+
+def numbers(messages, q=2):
+    return messages.astype(int) @ q ** np.arange(messages.shape[-1])[::-1]
+
+
+def check(decoder, words, y, size=5, scores=None):
+    """Holds every result that the decoder offers to the brute force."""
+    code, channel = decoder.code, decoder.channel
+    if scores is None:
+        scores = log_likelihoods(words, code.q, channel, y)
+    ranked = -np.sort(-scores, axis=1)
+
+    def close(ours, exact):
+        np.testing.assert_allclose(ours, exact, rtol=3e-4, atol=3e-4)
+
+    def scores_of(messages):
+        return np.take_along_axis(scores, numbers(messages, code.q), axis=1)
+
+    decided = decoder.decode(y)
+    assert decided.shape == (len(y), code.k) and decided.dtype == np.uint8
+    np.testing.assert_allclose(scores_of(decided[:, None]), ranked[:, :1], rtol=1e-6, atol=2e-5)
+
+    messages, margins = decoder.decode_with_reliability(y)
+    np.testing.assert_array_equal(messages, decided)
+    close(margins, ranked[:, 0] - ranked[:, 1])
+
+    complete = decoder._engine != "syndrome"
+    if complete:
+        size = min(size, code.size)
+        messages, listed = decoder.decode_list(y, size)
+        np.testing.assert_array_equal(messages[:, 0], decided)
+        close(scores_of(messages) - ranked[:, :1], ranked[:, :size] - ranked[:, :1])
+        close(listed - listed[:, :1], ranked[:, :size] - ranked[:, :1])
+        assert all(len(set(row)) == size for row in numbers(messages, code.q))
+
+    if getattr(channel, "sigma", 1) is None or getattr(channel, "crossover", 1) is None:
+        return
+    messages, posteriors = decoder.decode_with_reliability(y, "posterior")
+    np.testing.assert_array_equal(messages, decided)
+    exact = 1 / np.exp(scores - ranked[:, :1]).sum(axis=1)
+    np.testing.assert_allclose(posteriors, exact, rtol=5e-4)
+    if complete and code.q.bit_count() == 1:
+        llrs = decoder.bit_llrs(y)
+        bits = code.k * (code.q.bit_length() - 1)
+        assert llrs.shape == (len(y), bits)
+        for bit in range(bits if len(y) else 0):
+            ones = np.arange(code.size) >> (bits - 1 - bit) & 1 == 1
+            sums = [logsumexp(np.where(side, scores, -np.inf), axis=1) for side in (ones, ~ones)]
+            close(llrs[:, bit], sums[0] - sums[1])
+
+
+def channels_for(q, n, random):
+    """One of every kind and form that fits such a code."""
+    levels = np.linspace(-1, 1, q) * (q - 1) ** 0.5
+    psk = np.exp(2j * np.pi * np.arange(q) / q)
+    transition = random.random((q, q + 2)) * (random.random((q, q + 2)) < 0.8) + np.eye(q, q + 2)
+    transition[:, q:] += 0.05
+    memory = 2 if q <= 4 else 1
+    taps = [0.9, -0.6, 0.4][: memory + 1]
+    channels = {
+        "hard": mm.Hard(0.15),
+        "hard, no level": mm.Hard(),
+        "erasure": mm.Erasure(200, 0.05),
+        "erasure, flawless": mm.Erasure(crossover=0),
+        "erasure, no level": mm.Erasure(),
+        "dmc": mm.DMC(transition / transition.sum(axis=1, keepdims=True)),
+        "awgn": mm.AWGN(0.8, levels),
+        "awgn, no level": mm.AWGN(None, levels + 0.3),
+        "psk": mm.AWGN(0.6, psk),
+        "isi": mm.ISI(taps, 0.7, levels),
+        "isi, history": mm.ISI(taps, 0.7, levels, random.integers(0, q, 5)),
+        "isi, complex, tail": mm.ISI(
+            np.multiply(taps, 1j ** np.arange(memory + 1)), 0.7, psk, tail=True
+        ),
+        "table": mm.LogLikelihoods(),
+        "table, memory": mm.LogLikelihoods(memory),
+    }
+    if q == 2:
+        channels |= {"llr": mm.LLR(), "llr, flipped": mm.LLR(0)}
+    if n % 2 == 0 and q <= 4:
+        grid = (levels[:, None] + 1j * levels**3).ravel() + 0.1
+        history = random.integers(0, q, 2)
+        channels["pairs"] = mm.AWGN(0.7, grid)
+        channels["pairs, isi"] = mm.ISI([1, 0.5j], 0.7, grid, history, tail=True)
+    return channels
+
+
+def engines_for(code, channel):
+    """Worked out from what the docs promise, and not by asking the planner."""
+    engines = ["auto", "mailman", "numba"]
+    if code.is_linear:
+        engines += ["trellis"] + ["syndrome"] * isinstance(channel, mm.Hard)
+    return engines
