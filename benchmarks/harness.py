@@ -12,6 +12,7 @@ import numpy as np
 from gnuradio import mailman as mm
 from numpy.typing import NDArray
 
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 Array = NDArray[Any]
 Entrant = tuple[Callable[[], object], float]
 """A call, and the frames that it decodes."""

@@ -24,6 +24,7 @@ SECTIONS = {
         flowgraphs.flowgraphs,
         scaling.growth,
         scaling.large,
+        scaling.limits,
         paper.paper,
         weak_signals.recordings,
         weak_signals.multipath,

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import extremes
 import numpy as np
 from gnuradio import mailman as mm
 from harness import Array, figure, noisy, race, resident_mib, sized, table
@@ -13,11 +14,6 @@ named = mm.Code.named
 
 def _time(call: Callable[[Array], object], y: Array) -> float:
     return race({"": sized(call, y)}, 0.3)[""]
-
-
-def _random_code(n: int, k: int) -> mm.Code:
-    parity = np.random.default_rng([n, k]).integers(0, 2, (k, n - k))
-    return mm.Code.from_generator(np.hstack([np.eye(k), parity]))
 
 
 def _by_engine(code: mm.Code) -> Iterator[object]:
@@ -30,9 +26,9 @@ def _by_engine(code: mm.Code) -> Iterator[object]:
 
 def growth() -> None:
     engines = ["mailman", "trellis"]
-    rows = ([k, *_by_engine(_random_code(32, k))] for k in (8, 12, 16, 20, 24, 28))
+    rows = ([k, *_by_engine(extremes.systematic(32, k))] for k in (8, 12, 16, 20, 24, 28))
     table("Random (32,k) codes, ns a frame", ["k", *engines], rows)
-    rows = ([n, *_by_engine(_random_code(n, 12))] for n in (16, 32, 64, 256, 1024))
+    rows = ([n, *_by_engine(extremes.systematic(n, 12))] for n in (16, 32, 64, 256, 1024))
     table("Random (n,12) codes, ns a frame", ["n", *engines], rows)
 
     code = named("golay24")
@@ -63,9 +59,9 @@ def growth() -> None:
 def large() -> None:
     """At ten times the usual size and more."""
     cases = [
-        ("(48,24), 2^24 words", _random_code(48, 24), mm.AWGN(), "mailman", 1),
-        ("(4096,12)", _random_code(4096, 12), mm.AWGN(), "mailman", 1),
-        ("(48,24), 2^24 cosets", _random_code(48, 24), mm.Hard(), "syndrome", 1),
+        ("(48,24), 2^24 words", extremes.systematic(48, 24), mm.AWGN(), "mailman", 1),
+        ("(4096,12)", extremes.systematic(4096, 12), mm.AWGN(), "mailman", 1),
+        ("(48,24), 2^24 cosets", extremes.systematic(48, 24), mm.Hard(), "syndrome", 1),
         ("`bch(63,45)`", named("bch(63,45)"), mm.AWGN(), "auto", 1),
         ("`bch(1023,1013)`", named("bch(1023,1013)"), mm.AWGN(), "auto", 1),
         ("Golay, ISI memory 11", named("golay24"), mm.ISI(0.8 ** np.arange(12)), "auto", 1),
@@ -88,3 +84,10 @@ def large() -> None:
 
     header = ["Case", "Engine", "Planning, s", "us a frame", "Planned, MiB", "Resident, MiB"]
     table("Large cases", header, rows())
+
+
+def limits() -> None:
+    refusals = [[name, seconds] for name, _, seconds in extremes.refusals()]
+    table("Refusals, under a memory cap", ["Past the limit on", "Seconds"], refusals)
+    rows = ([name, extremes.seconds_to_interrupt(make())] for name, make in extremes.SLOW.items())
+    table("Ctrl-C", ["During", "Seconds"], rows)

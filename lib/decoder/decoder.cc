@@ -84,6 +84,7 @@ Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t t
         refuse("threads=", threads, ": it must be from 1 to the limit of ", limits::threads);
     }
     planner_ = std::make_shared<Planner>(code_, *metric_, engine);
+    planner_->route(Result::decision, 1);
 }
 
 size_t Decoder::items_per_frame() const { return metric_->items; }

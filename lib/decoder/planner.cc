@@ -55,7 +55,6 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine)
         }
     }
     if (engines_.empty()) refuse("engine='", wanted_, "': it must be one of ", known);
-    decision_ = &route(Result::decision, 1);
 }
 
 const Route& Planner::route(Result result, size_t list_size) {
@@ -69,7 +68,9 @@ const Route& Planner::route(Result result, size_t list_size) {
     if (const auto found = routes_.find(key); found != routes_.end()) return found->second;
     const Route route = choose(result, list_size);
     route.engine->engine->prepare(result);
-    return routes_.emplace(key, route).first->second;
+    const Route& kept = routes_.emplace(key, route).first->second;
+    if (result == Result::decision) decision_ = &kept;
+    return kept;
 }
 
 Route Planner::choose(Result result, size_t list_size) const {

@@ -32,14 +32,16 @@ struct Route {
 /// Picks the cheapest engine for each result, and has it build its tables on first use.
 class Planner {
 public:
+    /// Only analyses the code. The first route must be that for decisions.
     Planner(const Code& code, const Metric& metric, std::string engine);
 
-    const Route& decision() const { return *decision_; }
-    const Route& route(Result result, size_t list_size);
-
-private:
+    /// Builds nothing. Throws, with each engine's reason, if none can give the result.
     Route choose(Result result, size_t list_size) const;
 
+    const Route& route(Result result, size_t list_size);
+    const Route& decision() const { return *decision_; }
+
+private:
     std::string wanted_;
     std::string code_name_;
     std::vector<std::unique_ptr<PooledEngine>> engines_;

@@ -6,7 +6,7 @@
 array([1, 0, 1, 1], dtype=uint8)
 """
 
-from . import _native
+from . import _grc, _native  # noqa: F401  (the GRC blocks reach _grc through this module)
 from ._blocks.estimator import channel_estimator
 from ._blocks.native import (
     burst_decoder,

@@ -57,6 +57,9 @@ class Channel:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(self._settings.values())
 
+    def __str__(self) -> str:
+        return type(self).__name__
+
     def __repr__(self) -> str:
         shown = (
             f"{name}={value.tolist() if isinstance(value, np.ndarray) else value!r}"

@@ -68,12 +68,13 @@ public:
             }
             if (job.result == Result::decision) continue;
             const int weight = cosets_.weights(syndrome).leader;
-            if (job.result == Result::margin) {
+            if (weight > 0 && std::isinf(scale)) {
+                job.values[frame] = 0;  // a flawless channel cannot have made this frame
+            } else if (job.result == Result::margin) {
                 const int lead = runner_up(syndrome) - weight;
                 job.values[frame] = lead > 0 ? static_cast<float>(lead * scale) : 0;
             } else {
-                const bool possible = weight == 0 || !std::isinf(scale);
-                job.values[frame] = possible ? posterior(syndrome, weight) : 0;
+                job.values[frame] = posterior(syndrome, weight);
             }
         }
         probabilities_.reset();

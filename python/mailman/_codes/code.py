@@ -206,6 +206,8 @@ class Code:
         A number shortens by that many: the first message positions, or else the first positions.
         """
         dropped = self._positions(positions, self.message_positions or range(self.n))
+        if not dropped:
+            return self
         if not self.is_linear:
             words = self.codewords()
             kept = words[~words[:, dropped].any(axis=1)]
@@ -226,14 +228,20 @@ class Code:
         """Drops `positions` from every word. A number drops that many from the end."""
         dropped = self._positions(positions, range(self.n)[::-1])
         try:
-            return self._with_rows(np.delete(self._rows(), dropped, axis=1))
+            return self._with_rows(np.delete(self._rows(), dropped, axis=1)) if dropped else self
         except ValueError:
             raise ValueError(f"positions={positions}: two codewords would become equal") from None
 
-    def extended(self) -> Code:
-        """Appends a symbol that makes each word sum to 0: for a binary code, even parity."""
+    def extended(self, count: int = 1) -> Code:
+        """Appends a symbol that makes each word sum to 0: for a binary code, even parity.
+
+        Further symbols are always 0, like the filler bits of some protocols.
+        """
+        if _checks.integer("count", count, 0, _native.MAX_LENGTH) == 0:
+            return self
         rows = self._rows()
-        return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q)]))
+        filler = np.zeros((len(rows), count - 1), np.uint8)
+        return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q), filler]))
 
     def _rows(self) -> Symbols:
         return np.vstack([self.generator, self.offset]) if self.is_linear else self.codewords()
@@ -266,6 +274,9 @@ class Code:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self.is_linear, self._rows(), self.q, self._name)
+
+    def __str__(self) -> str:
+        return self.name
 
     def __repr__(self) -> str:
         name = f" {self._name}" if self._name else ""

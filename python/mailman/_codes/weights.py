@@ -27,7 +27,7 @@ def _check_steps(words: int, n: int, binary: bool) -> None:
 
 def _pack(words: Symbols) -> NDArray[np.uint64]:
     padded = np.pad(words, ((0, 0), (0, -words.shape[1] % 64)))
-    return np.ascontiguousarray(np.packbits(padded, axis=1).view(np.uint64).T)
+    return np.packbits(padded).view(np.uint64).reshape(len(words), -1).T.copy()
 
 
 def _count_ones(bits: NDArray[np.uint64]) -> Any:

@@ -1,5 +1,6 @@
 #include "bindings.h"
 #include "decoder/checks.h"
+#include "decoder/planner.h"
 #include "support/flush_denormals.h"
 
 namespace gr::mailman::bindings {
@@ -83,6 +84,10 @@ void bind_channel(py::module_& module) {
         .def("check",
              [](Self self, Result result, size_t list_size) {
                  detail::check_request(self.code, *self.metric, result, list_size);
+             })
+        .def("check_engine",
+             [](Self self, const std::string& engine, Result result, size_t list_size) {
+                 detail::Planner(self.code, *self.metric, engine).choose(result, list_size);
              })
         .def("with_channel", [](Self self, const Channel& channel) {
             Fitted changed(self.code, channel);

@@ -1,6 +1,7 @@
 #include <gnuradio/mailman/decoder.h>
 
 #include "bindings.h"
+#include "decoder/checks.h"
 
 namespace gr::mailman::bindings {
 namespace {
@@ -11,6 +12,7 @@ py::tuple run(const Decoder& decoder, const py::array& samples, Result result, s
     const Samples view(samples.data(), samples.nbytes() / decoder.channel().item_size(),
                        decoder.channel().item());
     const size_t frames = view.count / decoder.items_per_frame();
+    detail::check_request(decoder.code(), decoder.metric(), result, list_size);
     size_t width = result == Result::decision ? 0 : list_size;
     if (result == Result::bit_llrs) width = decoder.bits_per_message();
     Bytes messages({frames, result == Result::bit_llrs ? 0 : list_size, decoder.code().k()});

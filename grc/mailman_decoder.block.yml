@@ -1,0 +1,131 @@
+id: mailman_decoder
+label: ML Decoder
+category: '[Mailman]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: channel
+    label: Channel
+    dtype: raw
+    default: 'channel'
+-   id: implementation
+    label: Implementation
+    dtype: enum
+    default: 'cpp'
+    options: ['cpp', 'python']
+    option_labels: ['C++', 'Python (numba)']
+    hide: part
+-   id: form
+    label: Output
+    dtype: enum
+    default: 'vector'
+    options: ['vector', 'stream', 'list', 'soft']
+    option_labels: ['Message vectors', 'Symbol stream', 'Lists', 'Bit LLRs']
+    hide: ${ 'none' if implementation == 'cpp' else 'all' }
+-   id: size
+    label: List size
+    dtype: int
+    default: '4'
+    hide: ${ 'none' if implementation == 'cpp' and form == 'list' else 'all' }
+-   id: reliability
+    label: Reliability
+    dtype: enum
+    default: 'margin'
+    options: ['margin', 'posterior', 'none']
+    option_labels: ['Margin', 'Posterior', 'None']
+    hide: ${ 'none' if (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
+-   id: tag_below
+    label: Tag at or below
+    dtype: raw
+    default: 'float(''inf'')'
+    options: ['float(''inf'')', 'float(''-inf'')']
+    option_labels: ['Every frame', 'No frame']
+    hide: ${ 'part' if (implementation == 'python' or form in ('vector', 'stream')) and reliability != 'none' else 'all' }
+-   id: engine
+    label: Engine
+    dtype: enum
+    default: 'auto'
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard']
+    hide: ${ 'part' if implementation == 'cpp' else 'all' }
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: ${ 'part' if implementation == 'cpp' else 'all' }
+-   id: check
+    label: Check
+    dtype: raw
+    default: '0'
+    hide: >-
+        ${ mailman._grc.check(code, channel,
+        reliability if implementation == 'python' or form in ('vector', 'stream')
+        else 'list' if form == 'list' else 'bit_llrs',
+        engine if implementation == 'cpp' else 'mailman',
+        size if implementation == 'cpp' and form == 'list' else 1) }
+
+inputs:
+-   domain: stream
+    dtype: ${ mailman._grc.port_type(channel) }
+-   domain: message
+    id: channel
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: ${ 'float' if implementation == 'cpp' and form == 'soft' else 'byte' }
+    vlen: >-
+        ${ code.k if implementation == 'python' or form == 'vector' else 1 if form == 'stream'
+        else size * code.k if form == 'list' else code.k * (code.q.bit_length() - 1) }
+-   domain: stream
+    label: reliability
+    dtype: float
+    vlen: ${ size if implementation == 'cpp' and form == 'list' else 1 }
+    optional: true
+    hide: >-
+        ${ reliability == 'none' if implementation == 'python' or form in ('vector', 'stream')
+        else form == 'soft' }
+
+asserts:
+- ${ 1 <= threads <= 256 }
+
+templates:
+    imports: from gnuradio import mailman
+    make: |-
+        % if implementation == 'python':
+        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below})
+        % elif form == 'list':
+        mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads})
+        % elif form == 'soft':
+        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads})
+        % else:
+        mailman.ml_decoder${ '_stream' if form == 'stream' else '' }(\
+        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads})
+        % endif
+    callbacks:
+    - set_channel(${channel})
+
+documentation: >-
+    Cuts a stream into frames, and decodes each by exact maximum likelihood. The input type
+    follows the channel.
+
+
+    Message vectors have k bytes, one symbol each; Symbol stream has the same bytes one by one.
+    Lists are vectors of size * k bytes, best message first. Bit LLRs are vectors of floats,
+    positive for bit 1. The Python implementation gives message vectors.
+
+
+    The margin is the best word's log-likelihood minus the runner-up's; the posterior is the
+    chance that the word is right. The value goes to the "reliability" output, and into a
+    "reliability" tag on each frame where it is at most the threshold. A tag on every frame
+    takes longer than decoding a short code. With Lists, the second output has the scores.
+
+
+    Input tags move to their frame's output. Tags and messages with the keys "sigma",
+    "crossover" and "taps" change the channel from the next frame on.
+
+file_format: 1

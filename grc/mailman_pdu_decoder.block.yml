@@ -1,0 +1,74 @@
+id: mailman_pdu_decoder
+label: ML PDU Decoder
+category: '[Mailman]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: channel
+    label: Channel
+    dtype: raw
+    default: 'channel'
+-   id: reliability
+    label: Reliability
+    dtype: enum
+    default: 'margin'
+    options: ['margin', 'posterior', 'none']
+    option_labels: ['Margin', 'Posterior', 'None']
+-   id: engine
+    label: Engine
+    dtype: enum
+    default: 'auto'
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard']
+    hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+-   id: check
+    label: Check
+    dtype: raw
+    default: '0'
+    hide: >-
+        ${ mailman._grc.check(code, channel, reliability, engine) }
+
+inputs:
+-   domain: message
+    id: pdus
+-   domain: message
+    id: channel
+    optional: true
+
+outputs:
+-   domain: message
+    id: pdus
+    optional: true
+-   domain: message
+    id: errors
+    optional: true
+
+asserts:
+- ${ 1 <= threads <= 256 }
+
+templates:
+    imports: from gnuradio import mailman
+    make: |-
+        mailman.pdu_decoder(${code}, ${channel}, '${reliability}', '${engine}', ${threads})
+    callbacks:
+    - set_channel(${channel})
+
+documentation: >-
+    Decodes PDUs that hold whole frames of the channel's sample type, into PDUs of one symbol a
+    byte.
+
+
+    It keeps their metadata, and adds "fit", and for each word "reliability" and "corrected".
+    Metadata and messages with the keys "sigma", "crossover" and "taps" change the channel. A
+    malformed PDU is logged, counted and sent to "errors", with the cause under "error".
+
+file_format: 1

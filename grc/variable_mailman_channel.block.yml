@@ -1,0 +1,139 @@
+id: variable_mailman_channel
+label: Decoder Channel
+category: '[Mailman]'
+flags: [show_id, python]
+
+parameters:
+-   id: kind
+    label: Kind
+    dtype: enum
+    default: 'awgn'
+    options: ['awgn', 'llr', 'hard', 'erasure', 'dmc', 'isi', 'table']
+    option_labels: ['Soft (AWGN)', 'LLR', 'Hard', 'Erasure', 'Transition matrix', 'ISI',
+        'Log-likelihoods']
+-   id: taps
+    label: Taps
+    dtype: raw
+    default: '[1.0, 0.5]'
+    hide: ${ 'none' if kind == 'isi' else 'all' }
+-   id: sigma
+    label: Sigma
+    dtype: raw
+    default: 'None'
+    hide: ${ 'none' if kind in ('awgn', 'isi') else 'all' }
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if kind in ('awgn', 'isi') else 'all' }
+-   id: history
+    label: History
+    dtype: raw
+    default: 'None'
+    options: ['None', '"decided"']
+    option_labels: ['Silence', 'The frame before']
+    hide: ${ 'part' if kind == 'isi' else 'all' }
+-   id: preamble
+    label: Preamble
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if kind == 'isi' and isinstance(history, str) else 'all' }
+-   id: tail
+    label: Tail
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if kind == 'isi' else 'all' }
+-   id: crossover
+    label: Crossover
+    dtype: raw
+    default: 'None'
+    hide: ${ 'none' if kind in ('hard', 'erasure') else 'all' }
+-   id: marker
+    label: Erasure marker
+    dtype: int
+    default: '255'
+    hide: ${ 'none' if kind == 'erasure' else 'all' }
+-   id: transition
+    label: P(y | x)
+    dtype: raw
+    default: '[[0.9, 0.1], [0.1, 0.9]]'
+    hide: ${ 'none' if kind == 'dmc' else 'all' }
+-   id: positive
+    label: Positive means bit
+    dtype: int
+    default: '1'
+    options: ['1', '0']
+    hide: ${ 'none' if kind == 'llr' else 'all' }
+-   id: memory
+    label: Memory
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if kind == 'table' else 'all' }
+
+value: >-
+    ${ mailman.AWGN(sigma, constellation) if kind == 'awgn'
+    else mailman.LLR(positive) if kind == 'llr'
+    else mailman.Hard(crossover) if kind == 'hard'
+    else mailman.Erasure(marker, crossover) if kind == 'erasure'
+    else mailman.DMC(transition) if kind == 'dmc'
+    else mailman.ISI(taps, sigma, constellation, history, tail, preamble) if kind == 'isi'
+    else mailman.LogLikelihoods(memory) }
+
+templates:
+    imports: from gnuradio import mailman
+    var_make: |-
+        self.${id} = ${id} = \
+        % if kind == 'awgn':
+        mailman.AWGN(${sigma}, ${constellation})\
+        % elif kind == 'llr':
+        mailman.LLR(${positive})\
+        % elif kind == 'hard':
+        mailman.Hard(${crossover})\
+        % elif kind == 'erasure':
+        mailman.Erasure(${marker}, ${crossover})\
+        % elif kind == 'dmc':
+        mailman.DMC(${transition})\
+        % elif kind == 'isi':
+        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble})\
+        % elif kind == 'table':
+        mailman.LogLikelihoods(${memory})\
+        % endif
+    callbacks:
+    - |-
+        self.set_${id}(\
+        % if kind == 'awgn':
+        mailman.AWGN(${sigma}, ${constellation})\
+        % elif kind == 'llr':
+        mailman.LLR(${positive})\
+        % elif kind == 'hard':
+        mailman.Hard(${crossover})\
+        % elif kind == 'erasure':
+        mailman.Erasure(${marker}, ${crossover})\
+        % elif kind == 'dmc':
+        mailman.DMC(${transition})\
+        % elif kind == 'isi':
+        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble})\
+        % elif kind == 'table':
+        mailman.LogLikelihoods(${memory})\
+        % endif
+        )
+
+documentation: >-
+    What a Mailman decoder assumes of its input. It also sets the decoder's input type: bytes
+    for Hard, Erasure and a transition matrix, complex where the constellation or taps are
+    complex, and float otherwise.
+
+
+    A positive soft value means bit 1. Sigma is the noise's standard deviation per real
+    dimension. Decisions need neither Sigma nor Crossover; posteriors and soft output do. Sigma,
+    Crossover and Taps can follow a slider.
+
+
+    Constellation is a list of points or a constellation object; None is BPSK at -1 and +1.
+    History is silence, the frame before, or a list of the known symbols before each frame.
+    Preamble gives the symbols before a first frame. With Tail, frames include the filter's
+    ring-out.
+
+file_format: 1

@@ -1,0 +1,39 @@
+"""What the block definitions call inside the GNU Radio Companion editor."""
+
+import hashlib
+import pickle
+
+from . import _checks, _native
+from ._channels import Channel
+from ._codes.code import Code
+from ._native import Result
+
+_verdicts: dict[bytes, str] = {}
+
+
+def port_type(channel: object) -> str:
+    kind = channel.dtype.kind if isinstance(channel, Channel) else "f"
+    return {"u": "byte", "f": "float", "c": "complex"}[kind]
+
+
+def check(code: Code, channel: Channel, result: str, engine: str = "auto", size: int = 1) -> str:
+    """Raises what a block's constructor would, without building any table.
+
+    The editor shows the text of an exception only for an expression that sets a property, so the
+    blocks call this as the `hide` of a field, and it returns "all". It runs on every edit.
+    """
+    _checks.instance("code", code, Code)
+    _checks.instance("channel", channel, Channel)
+    key = hashlib.sha256(pickle.dumps((code, channel, str(result), str(engine), size))).digest()
+    if key not in _verdicts:
+        wanted = Result.__members__.get(result, Result.decision)
+        try:
+            fitted = _native.Fitted(code._native, channel._native)
+            fitted.check(wanted, _checks.integer("size", size, 1))
+            fitted.check_engine(engine, wanted, size)
+            _verdicts[key] = ""
+        except ValueError as error:
+            _verdicts[key] = str(error)
+    if _verdicts[key]:
+        raise ValueError(_verdicts[key])
+    return "all"

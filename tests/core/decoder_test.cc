@@ -1,0 +1,173 @@
+#include <gnuradio/mailman/instruction_set.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cstring>
+#include <thread>
+
+#include "brute_force.h"
+
+namespace {
+
+constexpr size_t kList = 4;
+
+size_t number_of(const uint8_t* message, const mm::Code& code) {
+    size_t number = 0;
+    for (size_t i = 0; i < code.k(); ++i) number = number * code.q() + message[i];
+    return number;
+}
+
+/// The likelihood, over the best's, of the words whose number has `value` under `mask`.
+double mass(const std::vector<double>& scores, size_t mask = 0, size_t value = 0) {
+    const double best = *std::max_element(scores.begin(), scores.end());
+    double sum = 0;
+    for (size_t w = 0; w < scores.size(); ++w)
+        sum += (w & mask) == value ? std::exp(scores[w] - best) : 0;
+    return sum;
+}
+
+void check(const mm::Decoder& decoder, const Trial& trial, size_t frames, bool lists) {
+    const mm::Code& code = decoder.code();
+    const size_t k = code.k();
+    const mm::Samples samples = trial.samples(frames);
+    const Symbols decided = decoder.decode(samples);
+    Symbols messages(frames * k);
+    Symbols listed(frames * k * kList);
+    std::vector<float> margins(frames);
+    std::vector<float> posteriors(frames);
+    std::vector<float> scores(frames * kList);
+    std::vector<float> llrs(frames * k);
+    decoder.decode_with_reliability(samples, mm::Result::margin, messages.data(), margins.data());
+    ASSERT_EQ(messages, decided);
+    decoder.decode_with_reliability(samples, mm::Result::posterior, messages.data(),
+                                    posteriors.data());
+    ASSERT_EQ(messages, decided);
+    if (lists) decoder.decode_list(samples, kList, listed.data(), scores.data());
+    if (lists && code.q() == 2) decoder.bit_llrs(samples, llrs.data());
+
+    for (size_t f = 0; f < frames; ++f) {
+        const auto& exact = trial.scores[f];
+        auto ranked = exact;
+        std::sort(ranked.rbegin(), ranked.rend());
+        ASSERT_NEAR(exact[number_of(&decided[f * k], code)], ranked[0], 1e-4);
+        ASSERT_NEAR(margins[f], ranked[0] - ranked[1], 1e-3);
+        ASSERT_NEAR(posteriors[f], 1 / mass(exact), 1e-3);
+        for (size_t r = 0; lists && r < kList; ++r) {
+            ASSERT_NEAR(exact[number_of(&listed[(f * kList + r) * k], code)], ranked[r], 1e-3);
+            ASSERT_NEAR(scores[f * kList + r] - scores[f * kList], ranked[r] - ranked[0], 1e-3);
+        }
+        for (size_t i = 0; lists && code.q() == 2 && i < k; ++i) {
+            const size_t bit = size_t{1} << (k - 1 - i);
+            ASSERT_NEAR(llrs[f * k + i], std::log(mass(exact, bit, bit) / mass(exact, bit, 0)),
+                        2e-3);
+        }
+    }
+}
+
+class OnEachInstructionSet : public testing::TestWithParam<std::string> {
+protected:
+    void SetUp() override { mm::set_instruction_set(GetParam()); }
+    void TearDown() override { mm::set_instruction_set(mm::instruction_sets().front()); }
+    std::mt19937 random_{1};
+};
+
+INSTANTIATE_TEST_SUITE_P(, OnEachInstructionSet, testing::ValuesIn(mm::instruction_sets()));
+
+TEST_P(OnEachInstructionSet, EveryEngineMatchesTheBruteForce) {
+    struct Case {
+        size_t n;
+        size_t k;
+        size_t q;
+        bool reed_muller;
+    };
+    const std::vector<std::vector<double>> channels = {{}, {1}, {0.8, 0.5, -0.3}};
+    for (const auto& [n, k, q, reed_muller] :
+         {Case{16, 9, 2, true}, Case{13, 6, 2, false}, Case{128, 8, 2, true}, Case{7, 4, 3, false},
+          Case{2, 2, 2, true}, Case{1, 1, 5, false}}) {
+        const mm::Code code = random_linear(random_, n, k, q, reed_muller);
+        const Symbols words = codebook(code);
+        const mm::Code listed = mm::Code::from_codewords(words, n, q);
+        for (const auto& taps : channels) {
+            const Trial trial = make_trial(random_, words, n, q, taps, 49);
+            std::vector<std::string> engines = {"mailman", "trellis", "listed"};
+            if (taps.empty() && n < 20) engines.emplace_back("syndrome");
+            if (taps.size() < 2 && reed_muller) engines.emplace_back("hadamard");
+            for (const auto& engine : engines) {
+                SCOPED_TRACE(testing::Message()
+                             << engine << ", n=" << n << ", taps=" << taps.size());
+                const auto decoder = engine == "listed" ? mm::Decoder(listed, trial.channel)
+                                                        : mm::Decoder(code, trial.channel, engine);
+                for (const size_t frames : {0, 1, 15, 16, 17, 49})
+                    check(decoder, trial, frames, engine != "syndrome");
+            }
+        }
+    }
+}
+
+TEST_P(OnEachInstructionSet, AnyBitPatternGivesDefinedResults) {
+    constexpr size_t kFrames = 40;
+    const mm::Code code = random_linear(random_, 16, 8, 2, true);
+    mm::Gaussian isi;
+    isi.sigma = 1;
+    isi.taps = {1.0, 0.5};
+    isi.decided = true;
+    for (const auto& channel :
+         {mm::Channel::llr(), mm::Channel::log_likelihoods(), mm::Channel::gaussian(isi)}) {
+        for (const char* engine : {"mailman", "trellis", "auto"}) {
+            const mm::Decoder decoder(code, channel, engine);
+            std::vector<float> y(kFrames * decoder.items_per_frame());
+            for (float& sample : y) {
+                const uint32_t bits = random_() % 8 == 0 ? 0x7f800000 | random_() << 31 : random_();
+                std::memcpy(&sample, &bits, sizeof sample);
+            }
+            Symbols messages(kFrames * 8 * kList);
+            std::vector<float> values(kFrames * (2 + kList + 8));
+            std::vector<mm::Match> matches(kFrames);
+            decoder.decode_list(y, kList, messages.data(), &values[2 * kFrames]);
+            decoder.bit_llrs(y, &values[(2 + kList) * kFrames]);
+            decoder.decode_with_reliability(y, mm::Result::margin, messages.data(), values.data());
+            decoder.decode_with_reliability(y, mm::Result::posterior, messages.data(),
+                                            &values[kFrames]);
+            decoder.match(y, messages.data(), matches.data());
+            for (const float value : values) ASSERT_FALSE(std::isnan(value));
+            for (const auto& match : matches) ASSERT_LE(std::abs(match.fit()), 1);
+        }
+    }
+}
+
+TEST(Threads, ShareOneDecoderFromItsFirstUse) {
+    std::mt19937 random(2);
+    const mm::Code code = random_linear(random, 16, 8, 2, true);
+    for (const char* engine : {"mailman", "trellis", "hadamard", "syndrome", "auto"}) {
+        const Trial trial = make_trial(random, codebook(code), 16, 2, {}, 1500);
+        const mm::Decoder decoder(code, trial.channel, engine, 3);
+        std::vector<std::thread> callers;
+        callers.reserve(4);
+        for (size_t i = 0; i < 3; ++i) {
+            callers.emplace_back([&, i] {
+                check(decoder, trial, i == 0 ? 1500 : 40, std::strcmp(engine, "syndrome") != 0);
+            });
+        }
+        callers.emplace_back([&] {
+            const auto other = decoder.with_channel(trial.channel.with_crossover(0.3));
+            Symbols message(8);
+            float posterior = 0;
+            other.decode_with_reliability(trial.samples(1), mm::Result::posterior, message.data(),
+                                          &posterior);
+            EXPECT_GT(posterior, 0);
+        });
+        for (auto& caller : callers) caller.join();
+    }
+}
+
+TEST(Arguments, AreRefusedWithTheirName) {
+    const mm::Decoder decoder(mm::Code::from_polynomial(7, {1, 0, 1, 1}), mm::Channel::awgn());
+    EXPECT_EQ(decoder.decode(std::vector<float>{1, -1, 1, 1, -1, -1, 0.5}), (Symbols{1, 0, 1, 1}));
+    EXPECT_THROW(decoder.decode(std::vector<float>(8)), std::invalid_argument);
+    EXPECT_THROW(decoder.decode(Symbols(7)), std::invalid_argument);
+    EXPECT_THROW(decoder.plan(mm::Result::posterior), std::invalid_argument);
+    EXPECT_THROW(decoder.with_channel(mm::Channel::hard()), std::invalid_argument);
+    EXPECT_THROW(mm::Code::from_generator({1, 0, 2}, 3), std::invalid_argument);
+}
+
+}  // namespace

@@ -1,0 +1,161 @@
+import re
+
+import flow
+import numpy as np
+import pytest
+import weak_audio
+from companion import EXAMPLES, compile_graph, example, load_class, run_script
+from gnuradio import blocks, channels, gr
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    scripts = {}
+
+    def get(name):
+        if name not in scripts:
+            scripts[name] = compile_graph(example(name), tmp_path_factory.mktemp(name))
+        return scripts[name]
+
+    return get
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.grc")))
+def test_every_example_compiles(name, compiled):
+    assert "mailman." in compiled(name).read_text()
+
+
+@pytest.mark.parametrize(
+    "name, enable, disable, expected",
+    [
+        ("text_transmitter", ["usrp"], ["head", "file"], "uhd.usrp_sink"),
+        ("text_receiver", ["usrp"], ["file"], "uhd.usrp_source"),
+        ("text_receiver", ["rtlsdr"], ["file"], "driver=rtlsdr"),
+        ("pocsag", ["rtlsdr", "narrow", "demodulator"], ["audio"], "driver=rtlsdr"),
+    ],
+)
+def test_hardware_versions_compile(name, enable, disable, expected, tmp_path):
+    """They are never run: that would look for a radio."""
+    source = compile_graph(example(name), tmp_path, enable, disable).read_text()
+    compile(source, name, "exec")
+    assert expected in source
+
+
+def test_demo():
+    output = run_script(EXAMPLES / "demo.py")
+    errors = {
+        m[1]: int(m[2].replace(",", "")) for m in re.finditer(r"(?m)^(\D+?) +([\d,]+)  ", output)
+    }
+    assert errors["no coding"] > errors["hard ML"] > errors["erasure ML"] > errors["soft ML"]
+    assert errors["ISI, without its taps"] > 10 * errors["ISI, with its taps"]
+    assert re.search(r"engine: trellis\ninstruction set: \S+\n.* [\d,]+ frames per second", output)
+
+
+def test_side_by_side_follows_its_slider(compiled):
+    script = compiled("hard_soft_erasure")
+    driver = script.with_name("drive.py")
+    driver.write_text(
+        """
+import time
+from PyQt5 import Qt
+from gnuradio import blocks
+from hard_soft_erasure import hard_soft_erasure
+application = Qt.QApplication([])
+graph = hard_soft_erasure()
+sinks = {name: blocks.vector_sink_f() for name in ("hard", "erasure", "soft")}
+for name, sink in sinks.items():
+    graph.connect(getattr(graph, name + "_rate"), sink)
+graph.start()
+for sigma in (0.8, 0.3):
+    graph.set_sigma(sigma)
+    goal = len(sinks["soft"].data()) + 60
+    while min(len(sink.data()) for sink in sinks.values()) < goal:
+        application.processEvents()
+        time.sleep(0.01)
+    print("rates", graph.soft.sigma, *(sum(sink.data()[-10:]) for sink in sinks.values()))
+graph.stop()
+graph.wait()
+"""
+    )
+    noisy, quiet = (
+        [*map(float, line.split())] for line in re.findall("rates (.*)", run_script(driver))
+    )
+    assert noisy[0] == 0.8 and noisy[1] > noisy[2] > noisy[3] > 0
+    assert quiet == [0.3, 0, 0, 0]
+
+
+@pytest.mark.parametrize("frequency, clock, gain", [(0.004, 1.0001, 0.05j), (-0.002, 0.9998, -3)])
+def test_text_link_with_frequency_and_clock_offset(frequency, clock, gain, compiled, tmp_path):
+    sent, received = tmp_path / "sent.cf32", tmp_path / "received.cf32"
+    run_script(
+        compiled("text_transmitter"), "--text", "Grüße!", "--path", sent, "--samples", 200000
+    )
+    graph, sink = gr.top_block(), blocks.file_sink(gr.sizeof_gr_complex, str(received))
+    air = channels.channel_model(0.6 * abs(gain), frequency, clock, [gain], 3)
+    graph.connect(blocks.file_source(gr.sizeof_gr_complex, str(sent)), air, sink)
+    flow.run(graph)
+    sink.close()
+    lines = run_script(compiled("text_receiver"), "--path", received).splitlines()
+    corrected = [int(line.split()[0]) for line in lines if line.endswith("corrected: 'Grüße!'")]
+    assert len(corrected) >= 50  # of 60; the loops need the first few
+    assert sum(corrected) > 50
+
+
+def test_multipath_has_the_same_receiver():
+    first, second = (
+        {block["name"]: block["parameters"] for block in example(name)["blocks"]}
+        for name in ("text_receiver", "multipath")
+    )
+    shared = set(first) & set(second) - {"taps"}
+    assert {"offset", "timing", "phase", "estimator", "decoder"} <= shared
+    assert all(first[name] == second[name] for name in shared)
+
+
+def test_joint_ml_beats_the_linear_equaliser(compiled):
+    counts = dict(re.findall(r"(.+): (\d+ of \d+)", run_script(compiled("multipath"))))
+    (joint, words), (equalised, same) = (
+        map(int, counts[name].split(" of ")) for name in ("joint ML", "equaliser, then ML")
+    )
+    assert words == same > 5000
+    assert 3 * joint < equalised < words / 20
+
+
+@pytest.mark.parametrize("scheme", ["golay", "cc"])
+def test_fec_api_example(scheme, compiled):
+    wrong, bits = map(int, re.findall(r"\d+", run_script(compiled("fec_api"), "--scheme", scheme)))
+    assert bits == 480000 and 100 < wrong < 2500  # uncoded, it would be 36,000
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+def test_pages_from_audio(polarity, compiled, data, tmp_path):
+    for audio, truth in weak_audio.recordings(data, "pocsag"):
+        samples, rate = weak_audio.soundfile.read(audio)
+        weak_audio.soundfile.write(tmp_path / "pager.wav", polarity * samples, rate)
+        path = audio if polarity == 1 else tmp_path / "pager.wav"
+        output = run_script(compiled("pocsag"), "--path", path, "--baud", truth["baud"])
+        page = f"address {truth['address']} function {truth['function']}: "
+        assert re.findall("address.*", output) == [page + repr(truth["text"].rstrip("\0"))]
+
+
+def test_headers_from_audio(compiled, data):
+    passes = list(weak_audio.recordings(data, "golay"))
+    assert len(passes) == 5
+    for audio, truth in passes:
+        output = run_script(compiled("gomspace"), "--path", audio, "--baud", truth["baud"])
+        assert re.findall("header 0x(...)", output) == [
+            w["message_hex"] for w in truth["codewords"]
+        ]
+
+
+@pytest.mark.parametrize("name, family", [("pocsag", "pocsag"), ("gomspace", "golay")])
+def test_with_noise_more_words_than_hard_decoding(name, family, compiled, data, tmp_path):
+    receiver = load_class(compiled(name))
+    sent, soft, hard = np.sum(
+        [
+            weak_audio.recovered(receiver, audio, truth, 0.5, seed, tmp_path)
+            for audio, truth in weak_audio.recordings(data, family)
+            for seed in range(8)
+        ],
+        axis=0,
+    )
+    assert sent >= soft > hard > 0

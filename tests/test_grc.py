@@ -1,0 +1,176 @@
+"""The block definitions, through the editor's own model."""
+
+import flow
+import numpy as np
+import pytest
+import yaml
+from companion import EXAMPLES, compile_graph, load_class
+from gnuradio import gr
+from gnuradio import mailman as mm
+from gnuradio.grc.core.platform import Platform
+from gnuradio.mailman._codes import catalog
+
+DEFINITIONS = [
+    yaml.safe_load(path.read_text()) for path in sorted(EXAMPLES.parent.glob("grc/*.yml"))
+]
+
+
+def graph_of(blocks, connections=()):
+    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
+    options = {"id": "trial", "generate_options": "no_gui", "run_options": "run"}
+    return {
+        "options": {"parameters": options, "states": dict(states)},
+        "blocks": [
+            {
+                "name": name,
+                "id": kind,
+                "parameters": {k: str(v) for k, v in values.items()},
+                "states": dict(states),
+            }
+            for name, (kind, values) in blocks.items()
+        ],
+        "connections": [connection.split() for connection in connections],
+        "metadata": {"file_format": 1},
+    }
+
+
+@pytest.fixture(scope="module")
+def editor():
+    platform = Platform(name="GRC", prefs=gr.prefs(), version=gr.version())
+    platform.build_library()
+
+    def open_graph(code=None, channel=None, kind="mailman_decoder", **settings):
+        blocks = {
+            "code": ("variable_mailman_code", code or {}),
+            "channel": ("variable_mailman_channel", channel or {}),
+            "block": (kind, settings),
+        }
+        graph = platform.make_flow_graph()
+        graph.import_data(graph_of(blocks))
+        graph.rewrite()
+        graph.validate()
+        errors = [
+            message for _, message in graph.iter_error_messages() if "not connected" not in message
+        ]
+        return graph, "\n".join(errors)
+
+    return open_graph
+
+
+@pytest.mark.parametrize("definition", DEFINITIONS, ids=lambda definition: definition["id"])
+def test_defaults_are_valid_and_documented(definition, editor):
+    assert editor(kind=definition["id"])[1] == ""
+    assert len(definition["documentation"]) > 100
+
+
+def test_the_drop_down_has_the_whole_catalog():
+    [definition] = [each for each in DEFINITIONS if each["id"] == "variable_mailman_code"]
+    names = definition["parameters"][1]["option_labels"]
+    assert {mm.Code.named(name).name.split("(")[0] for name in names} == {
+        usage.split("(")[0] for usage in catalog.listing()
+    }
+
+
+@pytest.mark.parametrize(
+    "channel, dtype",
+    [
+        ({"kind": "hard"}, "byte"),
+        ({"kind": "llr"}, "float"),
+        ({"kind": "isi", "taps": [1j, 1]}, "complex"),
+    ],
+)
+def test_the_input_follows_the_channel(channel, dtype, editor):
+    block = editor(channel=channel)[0].get_block("block")
+    assert (block.sinks[0].dtype, block.sources[0].vlen) == (dtype, 12)
+
+
+def test_irrelevant_fields_are_hidden(editor):
+    def shown(name, **settings):
+        parameters = editor(**settings)[0].get_block(name).params
+        return {key for key, parameter in parameters.items() if parameter.hide != "all"}
+
+    assert shown("block", form="list") - shown("block") == {"size"}
+    assert shown("block") - shown("block", implementation="python") == {"form", "engine", "threads"}
+    assert shown("channel", channel={"kind": "hard"}) ^ shown("channel") == {
+        "crossover",
+        "sigma",
+        "constellation",
+    }
+
+
+@pytest.mark.parametrize(
+    "settings, cause",
+    [
+        ({"code": {"code_name": "bch(63,17)"}}, "no BCH dimension"),
+        ({"code": {"source": "generator", "matrix": [[1, 1], [1, 1]]}}, "dependent"),
+        ({"code": {"source": "file", "path": "missing.alist"}}, "missing.alist"),
+        ({"channel": {"sigma": -1}}, "sigma=-1"),
+        ({"channel": {"constellation": [1, 2, 3]}}, "3 points"),
+        ({"reliability": "posterior"}, "sigma=None"),
+        ({"form": "list", "size": 9999}, "size=9999"),
+        ({"engine": "hadamard"}, "power of two"),
+        ({"code": {"code_name": "bch(127,64)"}}, "too large"),
+        ({"kind": "mailman_burst_decoder", "engine": "syndrome"}, "Hard channel"),
+    ],
+)
+def test_mistakes_show_in_the_editor(settings, cause, editor):
+    assert cause in editor(**settings)[1]
+
+
+def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
+    code = mm.Code.named("hamming(7,4)")
+    code.save(tmp_path / "code.txt")
+    codes = {
+        "named": {"code_name": "hamming(15,11)", "shorten": 7, "puncture": [0], "extend": True},
+        "given": {"source": "generator", "matrix": code.generator.tolist(), "offset": [1] * 7},
+        "checked": {"source": "parity_check", "matrix": code.parity_check.tolist()},
+        "code": {"source": "polynomial"},
+        "listed": {"source": "codewords", "matrix": [[0, 2], [1, 1]], "q": 3},
+        "filed": {"source": "file", "path": tmp_path / "code.txt", "kind": "generator"},
+    }
+    blocks = {name: ("variable_mailman_code", settings) for name, settings in codes.items()}
+    kinds = ["llr", "hard", "erasure", "dmc", "isi", "table"]
+    blocks |= {f"on_{kind}": ("variable_mailman_channel", {"kind": kind}) for kind in kinds}
+    y = (2.0 * code.encode([1, 0, 1, 1]) - 1).tolist()
+    blocks |= {
+        "noise": ("variable", {"value": 0.5}),
+        "channel": ("variable_mailman_channel", {"sigma": "noise"}),
+        "encoders": ("variable_mailman_encoder_def", {"ndim": 1, "dim1": 2}),
+        "decoders": ("variable_mailman_decoder_def", {"ndim": 2, "dim1": 2, "dim2": 3}),
+        "source": ("blocks_vector_source_x", {"type": "float", "vector": y, "repeat": False}),
+        "aligner": ("mailman_frame_aligner", {"wait": False}),
+        "strobe": ("blocks_message_strobe", {}),
+        "packets": ("mailman_pdu_decoder", {}),
+    }
+    connections = ["source 0 aligner 0", "strobe strobe packets pdus"]
+    forms = {
+        "vectors": ({}, "byte", 4),
+        "symbols": ({"form": "stream"}, "byte", 1),
+        "lists": ({"form": "list", "size": 2}, "byte", 8),
+        "soft": ({"form": "soft"}, "float", 4),
+        "in_python": ({"implementation": "python"}, "byte", 4),
+    }
+    for name, (settings, dtype, length) in forms.items():
+        blocks[name] = ("mailman_decoder", settings)
+        blocks[f"{name}_out"] = ("blocks_vector_sink_x", {"type": dtype, "vlen": length})
+        connections += [f"aligner 0 {name} 0", f"{name} 0 {name}_out 0"]
+    graph = load_class(compile_graph(graph_of(blocks, connections), tmp_path))()
+    graph.msg_disconnect(graph.strobe, "strobe", graph.packets, "pdus")
+    graph.set_noise(1.0)
+    flow.run(graph)
+
+    for name in ("vectors", "symbols", "lists", "in_python"):
+        assert getattr(graph, f"{name}_out").data()[:4] == [1, 0, 1, 1]
+    np.testing.assert_allclose(
+        graph.soft_out.data(), mm.Decoder(code, mm.AWGN(1.0)).bit_llrs(y), 1e-5
+    )
+    assert [getattr(graph, name).n for name in codes] == [8, 7, 7, 7, 2, 7]
+    assert [str(getattr(graph, f"on_{kind}")) for kind in kinds] == [
+        "LLR",
+        "Hard",
+        "Erasure",
+        "DMC",
+        "ISI",
+        "LogLikelihoods",
+    ]
+    assert np.shape(graph.encoders) == (2,) and np.shape(graph.decoders) == (2, 3)

@@ -1,0 +1,42 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import extremes
+import pytest
+
+
+def in_a_process(program):
+    """Memory caps and signals must not reach the test runner."""
+    command = [sys.executable, "-c", f"import extremes\n{program}"]
+    done = subprocess.run(
+        command, cwd=Path(__file__).parent, capture_output=True, text=True, timeout=120
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_each_limit_is_named_before_anything_is_allocated():
+    lines = in_a_process(
+        "for name, message, _ in extremes.refusals(): print(name, '|', message)"
+    ).splitlines()
+    assert len(lines) == len(extremes.PAST_A_LIMIT)
+    for line in lines:
+        assert "limit" in line.split("|")[1], line
+
+
+@pytest.mark.parametrize("name", extremes.SLOW)
+def test_ctrl_c_ends_a_long_call(name):
+    assert (
+        in_a_process(f"extremes.seconds_to_interrupt(extremes.SLOW[{name!r}]()); print('ended')")
+        == "ended\n"
+    )
+
+
+@pytest.mark.parametrize("arguments", ["--frames 5e6", "--frames 1e5 --bursts"])
+def test_short_soak(arguments):
+    script = Path(__file__).parents[1] / "benchmarks" / "soak.py"
+    done = subprocess.run(
+        [sys.executable, script, *arguments.split()], capture_output=True, text=True, timeout=200
+    )
+    assert done.returncode == 0 and "none lost" in done.stdout, done.stdout + done.stderr

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from gnuradio import mailman as mm
+
+named = mm.Code.named
+
+
+@pytest.mark.parametrize(
+    "name, channel, engine, most_operations",
+    [
+        ("golay24", mm.AWGN(), "trellis", 2000),
+        ("golay24", mm.Hard(), "syndrome", 10),
+        ("ebch(32,16)", mm.AWGN(), "trellis", 3500),
+        ("pocsag", mm.AWGN(), "trellis", 20000),
+        ("bch(63,45)", mm.AWGN(), "trellis", 10**6),
+        ("bch(1023,1013)", mm.AWGN(), "trellis", 2.1e6),
+        ("rm(1,10)", mm.AWGN(), "hadamard", 12000),
+        ("ieee802154", mm.AWGN(), "mailman", 500),
+    ],
+)
+def test_choice_is_good_and_repeatable(name, channel, engine, most_operations):
+    plan = mm.Decoder(named(name), channel).plan
+    assert plan.engine == engine and 0 < plan.operations <= most_operations and plan.memory > 0
+    assert mm.Decoder(named(name), channel).plan == plan
+
+
+def test_the_choice_follows_the_result():
+    decoder = mm.Decoder(named("golay24"), mm.Hard(0.1))
+    assert decoder.plan_for("posterior").engine == "syndrome"
+    assert decoder.plan_for("bit_llrs").engine == "trellis"
+    assert decoder.plan_for("list", 1000).engine == "mailman"
+
+
+@pytest.mark.parametrize(
+    "name, channel, engine, reason",
+    [
+        ("golay24", mm.AWGN(), "syndrome", "needs the Hard channel"),
+        ("bch(63,16)", mm.Hard(), "syndrome", r"2\^47 cosets; the limit is 2\^24"),
+        ("nordstrom_robinson", mm.AWGN(), "trellis", "needs a linear code"),
+        ("golay24", mm.AWGN(), "hadamard", "power of two, not 24"),
+        ("dmr_qr", mm.AWGN(), "hadamard", "no first-order Reed-Muller subcode"),
+        ("rm(1,4)", mm.ISI([1, 0.5]), "hadamard", "no memory"),
+        ("ccsds_tc", mm.AWGN(), "mailman", r"2\^56 codewords; the limit is 2\^24"),
+        ("ccsds_tc", mm.AWGN(), "numba", r"2\^24"),
+    ],
+)
+def test_a_forced_engine_says_why_it_cannot_serve(name, channel, engine, reason):
+    with pytest.raises(ValueError, match=f"engine='{engine}'.*{reason}"):
+        mm.Decoder(named(name), channel, engine)
+
+
+def test_the_syndrome_engine_has_no_lists():
+    with pytest.raises(ValueError, match="not lists"):
+        mm.Decoder(named("golay24"), mm.Hard(), "syndrome").decode_list(np.zeros(24), 2)
+
+
+def test_when_none_fits_each_gives_its_cost():
+    every = r"mailman: .*2\^64.*syndrome: .*2\^63 cosets.*trellis: .*GiB.*limit.*hadamard: "
+    with pytest.raises(ValueError, match=every):
+        mm.Decoder(named("bch(127,64)"), mm.Hard())
