@@ -61,9 +61,8 @@ def build(frames: int, bursts: bool) -> tuple[Any, StreamChecker | BurstChecker]
     graph.connect(blocks.vector_source_f(y.ravel().tolist(), True, 1, tags), head)
     checker = (BurstChecker if bursts else StreamChecker)(mm.Decoder(code, channel).decode(y))
     if bursts:
-        # Messages have no back-pressure, so the stream is paced to what Python can check.
         decoder = mm.burst_decoder(code, channel, "sync")
-        graph.connect(head, blocks.throttle(gr.sizeof_float, 24 * 10000), decoder)
+        graph.connect(head, decoder)
         graph.msg_connect(decoder, "pdus", checker, "pdus")
     else:
         graph.connect(head, mm.ml_decoder(code, channel), checker)

@@ -60,19 +60,15 @@ parameters:
     dtype: int
     default: '1'
     hide: part
--   id: check
-    label: Check
-    dtype: raw
-    default: '0'
-    hide: >-
-        ${ mailman._grc.check(code, channel, reliability, engine) }
 
 inputs:
 -   domain: stream
     dtype: ${ mailman._grc.port_type(channel) }
 -   domain: message
     id: channel
-    optional: true
+    # check() is true, or raises the error that the editor then shows.
+    optional: >-
+        ${ mailman._grc.check(code, channel, reliability, engine) }
 
 outputs:
 -   domain: message

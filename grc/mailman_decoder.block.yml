@@ -57,23 +57,19 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if implementation == 'cpp' else 'all' }
--   id: check
-    label: Check
-    dtype: raw
-    default: '0'
-    hide: >-
-        ${ mailman._grc.check(code, channel,
-        reliability if implementation == 'python' or form in ('vector', 'stream')
-        else 'list' if form == 'list' else 'bit_llrs',
-        engine if implementation == 'cpp' else 'mailman',
-        size if implementation == 'cpp' and form == 'list' else 1) }
 
 inputs:
 -   domain: stream
     dtype: ${ mailman._grc.port_type(channel) }
 -   domain: message
     id: channel
-    optional: true
+    # check() is true, or raises the error that the editor then shows.
+    optional: >-
+        ${ mailman._grc.check(code, channel,
+        reliability if implementation == 'python' or form in ('vector', 'stream')
+        else 'list' if form == 'list' else 'bit_llrs',
+        engine if implementation == 'cpp' else 'mailman',
+        size if implementation == 'cpp' and form == 'list' else 1) }
 
 outputs:
 -   domain: stream

@@ -27,16 +27,13 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
--   id: check
-    label: Check
-    dtype: raw
-    default: '0'
-    hide: >-
-        ${ mailman._grc.check(code, channel, 'none') }
 
 inputs:
 -   domain: stream
     dtype: ${ mailman._grc.port_type(channel) }
+    # check() is true, or raises the error that the editor then shows.
+    optional: >-
+        ${ not mailman._grc.check(code, channel, 'none') }
 
 outputs:
 -   domain: stream

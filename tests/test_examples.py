@@ -44,7 +44,8 @@ def test_hardware_versions_compile(name, enable, disable, expected, tmp_path):
 def test_demo():
     output = run_script(EXAMPLES / "demo.py")
     errors = {
-        m[1]: int(m[2].replace(",", "")) for m in re.finditer(r"(?m)^(\D+?) +([\d,]+)  ", output)
+        m[1]: int(m[2].replace(",", ""))
+        for m in re.finditer(r"(?m)^([^\d\n]+?) +([\d,]+)  ", output)
     }
     assert errors["no coding"] > errors["hard ML"] > errors["erasure ML"] > errors["soft ML"]
     assert errors["ISI, without its taps"] > 10 * errors["ISI, with its taps"]

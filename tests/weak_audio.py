@@ -39,11 +39,9 @@ def recovered(receiver, audio, truth, noise, seed, folder):
     graph = receiver(path=str(path), rate=rate, baud=truth["baud"])
     pager = truth["n"] == 32
     words = [word for word in truth["codewords"] if word.get("kind") != "sync"]
-    branches = {"upright_": 1, "inverted_": -1} if pager else {"": 1}
-    store, taps = blocks.message_debug(), {name: blocks.vector_sink_f() for name in branches}
-    for name, tap in taps.items():
-        graph.connect(getattr(graph, f"{name}sync"), tap)
-        graph.msg_connect(getattr(graph, f"{name}decoder"), "pdus", store, "store")
+    store, tap = blocks.message_debug(), blocks.vector_sink_f()
+    graph.connect(graph.estimator if pager else graph.sync, tap)
+    graph.msg_connect(graph.decoder, "pdus", store, "store")
     with contextlib.redirect_stdout(io.StringIO()):
         flow.run(graph)
 
@@ -58,10 +56,9 @@ def recovered(receiver, audio, truth, noise, seed, folder):
             expected(metadata["offset"]), bits.reshape(-1, truth["k"]), strict=False
         ):
             soft += "".join(map(str, row)) == word["message_bits"]
-    for name, sign in branches.items():
-        symbols = sign * np.array(taps[name].data())
-        for offset, _ in flow.tags_of(taps[name], "sync"):
-            for i, word in enumerate(expected(offset)):
-                frame = symbols[offset + i * truth["n"] :][: truth["n"]]
-                hard += bounded_distance_recovers(frame, word["codeword_bits"], 2 if pager else 3)
+    symbols, gains = np.array(tap.data()), dict(flow.tags_of(tap, "taps"))
+    for offset, _ in flow.tags_of(tap, "sync"):
+        for i, word in enumerate(expected(offset)):
+            frame = gains.get(offset, 1) * symbols[offset + i * truth["n"] :][: truth["n"]]
+            hard += bounded_distance_recovers(frame, word["codeword_bits"], 2 if pager else 3)
     return len(words), soft, hard

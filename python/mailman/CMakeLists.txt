@@ -10,7 +10,8 @@ target_link_libraries(_native PRIVATE gnuradio-mailman)
 # With <build>/python on PYTHONPATH, the module imports straight from the build tree.
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/mailman)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi *.json)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi *.json
+     *.typed)
 foreach(source IN LISTS sources)
     get_filename_component(folder ${package}/${source} DIRECTORY)
     file(MAKE_DIRECTORY ${folder})

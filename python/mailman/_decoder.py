@@ -30,10 +30,10 @@ class Plan(NamedTuple):
 class Backend(Protocol):
     """What the native decoder and the numba engine have in common."""
 
-    def plan(self, result: Result, list_size: int) -> tuple[str, float, int]: ...
+    def plan(self, result: Result, list_size: int, /) -> tuple[str, float, int]: ...
 
     def run(
-        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int]
+        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
     ) -> tuple[Symbols, Floats, list[int]]:
         """Returns (frames, words, k) messages, (frames, width) values, and the new history."""
 

@@ -16,11 +16,11 @@ def port_type(channel: object) -> str:
     return {"u": "byte", "f": "float", "c": "complex"}[kind]
 
 
-def check(code: Code, channel: Channel, result: str, engine: str = "auto", size: int = 1) -> str:
+def check(code: Code, channel: Channel, result: str, engine: str = "auto", size: int = 1) -> bool:
     """Raises what a block's constructor would, without building any table.
 
-    The editor shows the text of an exception only for an expression that sets a property, so the
-    blocks call this as the `hide` of a field, and it returns "all". It runs on every edit.
+    The editor hides the text of an exception in `asserts`, but shows it for an expression that
+    sets a port's property. So the blocks call this as a port's `optional`. It runs on every edit.
     """
     _checks.instance("code", code, Code)
     _checks.instance("channel", channel, Channel)
@@ -36,4 +36,4 @@ def check(code: Code, channel: Channel, result: str, engine: str = "auto", size:
             _verdicts[key] = str(error)
     if _verdicts[key]:
         raise ValueError(_verdicts[key])
-    return "all"
+    return True

@@ -57,10 +57,12 @@ def _sigmf_chunks(path: str, dtype: np.dtype[Any]) -> Iterator[bytes]:
         raise ValueError(f"{path}: its samples are {datatype}, but {dtype} is needed")
     if recording.data_file is None and getattr(recording, "data_buffer", None) is None:
         raise ValueError(f"{path}: its .sigmf-data file is missing")
-    recording.autoscale = not as_bytes
+    scaling = {"autoscale": not as_bytes}
+    if hasattr(recording, "autoscale"):  # newer releases keep it there, and take no argument
+        recording.autoscale = scaling.pop("autoscale")
     step = _CHUNK_BYTES // 8
     return (
-        recording.read_samples(first, min(step, count - first)).astype(dtype).tobytes()
+        recording.read_samples(first, min(step, count - first), **scaling).astype(dtype).tobytes()
         for first in range(0, count, step)
     )
 

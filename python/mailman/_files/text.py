@@ -32,12 +32,13 @@ def read(lines: list[Line], q: int) -> list[Variable]:
     for name, part in _rejoin_titles(parts):
         if name.lower() == "q" and (stated := re.match(r"\s*(\d{1,3})\b", " ".join(_texts(part)))):
             q = max(q, int(stated[1]))
-        bracketed = any(re.match(r"[^\[]*\[\s*($|[\[\d.\"'TFZ+-])", line) for line in _texts(part))
-        rows = _bracketed_rows(part) if bracketed and _starts_matrix(part) else _plain_rows(part)
+        rows = _bracketed_rows(part) if any(map(_opens_matrix, _texts(part))) else _plain_rows(part)
         single = name.lower() in ("q", "n", "k", "m", "d", "dmin")
         variable = to_variable(name, rows, 2**31 if single else q)
         if variable is not None:
             variables.append(variable)
+        elif name in ("G", "H") and part:
+            raise FileError(f"{name} is not a plain matrix, and nothing is evaluated", part[0][0])
     return variables
 
 
@@ -60,10 +61,6 @@ def _rejoin_titles(parts: list[tuple[str, list[Line]]]) -> list[tuple[str, list[
 def _opens_matrix(line: str) -> bool:
     """A title such as "Hamming [7,4] code" has a bracket too."""
     return re.match(r"[\s(]*(?:[\w.]+\s*\([^\[]*)?\[(?![^\]]*\]\s*[A-Za-z])", line) is not None
-
-
-def _starts_matrix(part: list[Line]) -> bool:
-    return any(map(_opens_matrix, _texts(part)))
 
 
 def _fields(text: str) -> list[str]:

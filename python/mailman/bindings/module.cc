@@ -14,9 +14,11 @@ PYBIND11_MODULE(_native, module) {
     module.attr("MAX_CODEWORDS") = limits::codewords;
     module.attr("MAX_MEMORY") = limits::memory;
     module.attr("MAX_THREADS") = limits::threads;
-    module.def("instruction_sets", &instruction_sets);
-    module.def("instruction_set", &instruction_set);
-    module.def("set_instruction_set", &set_instruction_set);
+    module.def("instruction_sets", &instruction_sets,
+               "The vector instruction sets that this machine can use, fastest first.");
+    module.def("instruction_set", &instruction_set, "The one in use.");
+    module.def("set_instruction_set", &set_instruction_set, pybind11::arg("name"),
+               "Switches every decoder in the process. Decisions and margins do not change.");
     bindings::bind_code(module);
     bindings::bind_channel(module);
     bindings::bind_decoder(module);
