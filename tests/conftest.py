@@ -26,7 +26,7 @@ def random():
 
 @pytest.fixture
 def data():
-    """Recordings, vectors and curves that belong to other people, and so are not in this project."""
+    """Recordings, vectors and curves that belong to other people, and so live elsewhere."""
     if not DATA.is_dir():
         reason = f"no outside data in {DATA}; set MAILMAN_DATA"
         (pytest.fail if os.environ.get("MAILMAN_REQUIRE_DATA") else pytest.skip)(reason)

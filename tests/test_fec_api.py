@@ -87,7 +87,7 @@ def test_a_short_packet_is_padded_but_never_past_the_mtu(capfd):
 
 
 def test_ber_curve_generator():
-    np.random.seed(1)  # noqa: NPY002  (the generator draws its data from numpy's global state)
+    np.random.seed(1)  # the generator draws its data from numpy's global state
     code, esn0 = mm.Code.named("golay24"), np.array([-3.0, 0.0])
     encoders = [[mm.fec_encoder(code, 96)] for _ in esn0]
     decoders = [[mm.fec_decoder(code, frame_bits=96)] for _ in esn0]

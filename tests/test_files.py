@@ -14,7 +14,8 @@ from gnuradio import mailman as mm
 G = np.array(
     [[1, 0, 0, 0, 1, 1, 0], [0, 1, 0, 0, 1, 0, 1], [0, 0, 1, 0, 0, 1, 1], [0, 0, 0, 1, 1, 1, 1]]
 )
-ALIST = "7 4\n3 4\n1 1 1 1 3 3 3\n3 3 3 4\n1\n2\n3\n4\n1 2 4\n1 3 4\n2 3 4\n1 5 6\n2 5 7\n3 6 7\n4 5 6 7\n"
+ALIST = "7 4\n3 4\n1 1 1 1 3 3 3\n3 3 3 4\n1\n2\n3\n4\n1 2 4\n1 3 4\n2 3 4\n"
+ALIST += "1 5 6\n2 5 7\n3 6 7\n4 5 6 7\n"
 
 
 def rows(separator=" ", form="{}", row="{1}", end="\n", matrix=G):
@@ -49,6 +50,7 @@ UNNAMED = {
     "title": "Hamming [7,4] code\n\n" + rows(),
     "title with numbers": "BCH 7 4\n" + rows(""),
     "title with sizes": "n=7, k=4\n" + rows(),
+    "fenced": "```text\n" + rows() + "```\n",
     "size line": "4 7\n" + rows(),
     "heading": "c1,c2,c3,c4,c5,c6,c7\n" + rows(",") + ",,,,,,\n",
     "numeric heading": "0,1,2,3,4,5,6\n" + rows(","),
@@ -57,7 +59,8 @@ UNNAMED = {
     "numbered bit strings": "row;bits\n" + rows("", row="{0};{1}"),
     "pandas": ",0,1,2,3,4,5,6\n" + "".join(f"{i},{rows(',', matrix=[r])}" for i, r in enumerate(G)),
     "sage": rows(row="[{1}]"),
-    "sage blocks": "[1 0 0 0|1 1 0]\n[0 1 0 0|1 0 1]\n[-------+-----]\n[0 0 1 0|0 1 1]\n[0 0 0 1|1 1 1]",
+    "sage blocks": "[1 0 0 0|1 1 0]\n[0 1 0 0|1 0 1]\n[-------+-----]\n"
+    "[0 0 1 0|0 1 1]\n[0 0 0 1|1 1 1]",
     "sage call": f"matrix(GF(2), {G.tolist()})",
     "gap display": rows().replace("0", "."),
     "gap list": str(G.tolist()).replace("0", "0*Z(2)").replace("1", "Z(2)^0"),
@@ -79,8 +82,8 @@ NAMED = {
     + " Column 7\n"
     + rows(matrix=G[:, 6:]),
     "matlab gf": "G = GF(2) array.\n\nArray elements =\n\n" + rows("  "),
-    "octave": "# name: k\n# type: scalar\n4\n\n# name: G\n# type: matrix\n# rows: 4\n# columns: 7\n"
-    + rows(),
+    "octave": "# name: k\n# type: scalar\n4\n\n"
+    "# name: G\n# type: matrix\n# rows: 4\n# columns: 7\n" + rows(),
     "gap": f"G := {G.tolist()} * Z(2);",
     "python": f"G = np.array({G.tolist()}, dtype=np.uint8)",
     "npz": saved(np.savez_compressed, G=G, H=np.ones((3, 7)), name="hamming"),
@@ -175,6 +178,8 @@ BROKEN = [
     ("1 0 1\n0 0.5 1\n", "line 2: .*0.5"),
     (rows() + "the end\n", "line 5: column 1: 'the'"),
     ("1 1 0\n1 1 0\n", "dependent"),
+    ("#REF!,0,1\n0,1,1\n", "line 1: column 1: '#REF!'"),
+    ("c1,c2,c3\n1,0,\n0,1,\n", "line 1: 3 columns are named, but rows have 2"),
     ("G = [1 0; 0 1", "line 1: the file ends inside a bracket"),
     ("[[1 0 ... 1]\n [0 1 ... 1]]", "line 1: '...' stands for"),
     ("G = [eye(2) [1; 1]]", "line 1"),

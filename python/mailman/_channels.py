@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks, _native
+from . import _checks
+from ._native import Channel as NativeChannel
 
 
 def _level(name: str, value: float | None) -> float | None:
@@ -39,10 +40,10 @@ class Channel:
 
     dtype: np.dtype[Any]
     """The type of a sample: uint8, float32 or complex64."""
-    _native: _native.Channel
+    _native: NativeChannel
     _settings: dict[str, Any]
 
-    def _define(self, native: _native.Channel, dtype: Any, **settings: Any) -> None:
+    def _define(self, native: NativeChannel, dtype: Any, **settings: Any) -> None:
         for value in settings.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
@@ -78,7 +79,7 @@ class Hard(Channel):
 
     def __init__(self, crossover: float | None = None) -> None:
         crossover = _level("crossover", crossover)
-        self._define(_native.Channel.hard(crossover), np.uint8, crossover=crossover)
+        self._define(NativeChannel.hard(crossover), np.uint8, crossover=crossover)
 
 
 class Erasure(Channel):
@@ -90,7 +91,7 @@ class Erasure(Channel):
     def __init__(self, marker: int = 255, crossover: float | None = None) -> None:
         marker = _checks.integer("marker", marker, 0, 255)
         crossover = _level("crossover", crossover)
-        native = _native.Channel.erasure(marker, crossover)
+        native = NativeChannel.erasure(marker, crossover)
         self._define(native, np.uint8, marker=marker, crossover=crossover)
 
 
@@ -104,7 +105,7 @@ class DMC(Channel):
         if table.dtype.kind == "c":
             raise ValueError(f"transition: probabilities are real, not {table.dtype}")
         table = table.astype(np.float64)
-        self._define(_native.Channel.dmc(table.tolist()), np.uint8, transition=table)
+        self._define(NativeChannel.dmc(table.tolist()), np.uint8, transition=table)
 
 
 class AWGN(Channel):
@@ -122,7 +123,7 @@ class AWGN(Channel):
         sigma = _level("sigma", sigma)
         points = _points(constellation)
         is_complex = points.dtype.kind == "c"
-        native = _native.Channel.gaussian(sigma, points.tolist(), [1], is_complex, [], False, False)
+        native = NativeChannel.gaussian(sigma, points.tolist(), [1], is_complex, [], False, False)
         dtype = np.complex64 if is_complex else np.float32
         self._define(native, dtype, sigma=sigma, constellation=points)
 
@@ -169,7 +170,7 @@ class ISI(Channel):
         is_complex = "c" in (points.dtype.kind, taps.dtype.kind)
         before = [] if known is None else known.tolist()
         self._define(
-            _native.Channel.gaussian(
+            NativeChannel.gaussian(
                 sigma, points.tolist(), taps.tolist(), is_complex, before, decided, bool(tail)
             ),
             np.complex64 if is_complex else np.float32,
@@ -192,7 +193,7 @@ class LLR(Channel):
 
     def __init__(self, positive: int = 1) -> None:
         positive = _checks.integer("positive", positive, 0, 1)
-        self._define(_native.Channel.llr(positive), np.float32, positive=positive)
+        self._define(NativeChannel.llr(positive), np.float32, positive=positive)
 
 
 class LogLikelihoods(Channel):
@@ -206,4 +207,4 @@ class LogLikelihoods(Channel):
 
     def __init__(self, memory: int = 0) -> None:
         memory = _checks.integer("memory", memory)
-        self._define(_native.Channel.log_likelihoods(memory), np.float32, memory=memory)
+        self._define(NativeChannel.log_likelihoods(memory), np.float32, memory=memory)

@@ -64,4 +64,4 @@ def symbols(name: str, values: ArrayLike, q: int, dimensions: int | None = None)
             raise ValueError(
                 f"{name}{list(where)}={array[where]} is outside the alphabet 0 to {q - 1}"
             )
-    return np.require(array, np.uint8, "CE")
+    return np.require(array, np.uint8, ["C", "E"])

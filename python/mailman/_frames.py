@@ -60,7 +60,7 @@ class Frames:
         if self._channel.dtype == np.uint8:
             return self._to_bytes(piece)
         with np.errstate(over="ignore", under="ignore"):  # past float32, an LLR pins its bit
-            return np.require(piece, self._channel.dtype, "CAE")
+            return np.require(piece, self._channel.dtype, ["C", "A", "E"])
 
     def _to_bytes(self, piece: NDArray[Any]) -> _checks.Symbols:
         if piece.dtype.kind == "f" and isinstance(self._channel, Erasure):

@@ -27,9 +27,9 @@ class channel_estimator(KeptAlive, gr.sync_block):
         taps = _checks.integer("taps", taps, 1)
         if len(known) < 2 * taps or not np.isfinite(known).all():
             raise ValueError(
-                f"preamble: it has {len(known)} values, but taps={taps} needs {2 * taps} finite ones"
+                f"preamble: taps={taps} needs {2 * taps} finite values, and it has {len(known)}"
             )
-        # The first taps - 1 samples also depend on what came before the preamble, so they go unused.
+        # The first taps - 1 samples also depend on what came earlier, so they go unused.
         design = np.lib.stride_tricks.sliding_window_view(known, taps)[:, ::-1]
         if np.linalg.matrix_rank(design) < taps:
             raise ValueError(f"preamble: it is too regular to tell taps={taps} apart")

@@ -20,7 +20,17 @@ _DEFAULT_POINTS = {
     "erasure": "0.2:0.5:0.1",
     "none": "0",
 }
-_COLUMNS = "frames frame_errors fer fer_low fer_high bit_errors ber ber_low ber_high".split()
+_COLUMNS = [
+    "frames",
+    "frame_errors",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "bit_errors",
+    "ber",
+    "ber_low",
+    "ber_high",
+]
 
 
 def points(text: str) -> list[float]:

@@ -12,6 +12,7 @@ An abridged file has no weight lines, or no row lists.
 
 import itertools
 import re
+from typing import Any
 
 import numpy as np
 
@@ -33,19 +34,15 @@ def _after_title(lines: list[Line]) -> list[Line]:
     )
 
 
-def resembles(lines: list[Line], q: int, named_alist: bool) -> bool:
-    """Two lines of two numbers could also start a dense matrix with two columns."""
-    head = [_fields(line) for _, line in _after_title(lines)[:4]]
-    if named_alist:
-        return True
-    if len(head) < 3 or any(len(fields) != 2 for fields in head[:2]):
-        return False
-    if not all(_WHOLE.fullmatch(field) for field in head[0] + head[1]):
-        return False
-    return len(head[2]) != 2 or (
-        float(head[0][0]) >= q
-        and len(head[1][1]) < 3
-        and not any("=" in line for _, line in lines[:4])
+def resembles(lines: list[Line]) -> bool:
+    """Whether it starts with two pairs of numbers, and is not a dense matrix of two columns."""
+    body = [_fields(line) for _, line in _after_title(lines)[:6]]
+    pairs = [len(fields) == 2 for fields in body]
+    return (
+        len(body) > 2
+        and all(pairs[:2])
+        and not all(pairs)
+        and all(map(_WHOLE.fullmatch, body[0] + body[1] + body[2]))
     )
 
 
@@ -133,7 +130,7 @@ def read(lines: list[Line]) -> Symbols:
 def write(matrix: Symbols) -> str:
     lists = [[np.flatnonzero(row) + 1 for row in side] for side in (matrix.T, matrix)]
     widths = [max(map(len, side)) for side in lists]
-    lines = [matrix.shape[::-1], widths, *([len(row) for row in side] for side in lists)]
+    lines: list[Any] = [matrix.shape[::-1], widths, *([len(row) for row in side] for side in lists)]
     for side, width in zip(lists, widths, strict=True):
         lines += [np.pad(row, (0, width - len(row))) for row in side]
     return "".join(" ".join(map(str, line)) + "\n" for line in lines)

@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A spreadsheet's error value, such as #REF!, is a broken cell and no comment.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -49,7 +51,7 @@ def split(data: bytes) -> list[Line]:
             skip = re.match(r"\s*#\s*ndims:", line) is not None  # its sizes follow
             name = re.fullmatch(r"\s*#\s*name:\s*(\w+)\s*", line)
             if not re.match(r'"?#"?[,;\t]', line):  # a spreadsheet's heading for row numbers
-                line = f"{name[1]} =" if name else re.split("#|%|//", line, maxsplit=1)[0]
-        if line.strip(" \t\f\v,;\"'"):
+                line = f"{name[1]} =" if name else _COMMENT.split(line, maxsplit=1)[0]
+        if line.strip(" \t\f\v,;\"'") and not line.startswith("```"):
             lines.append((number, line))
     return lines

@@ -41,7 +41,7 @@ def _read(data: bytes, path: str, q: int) -> list[Variable]:
     if mat.is_binary(data):
         return mat.read(data)
     numbered = lines.split(data)
-    if alist.resembles(numbered, q, path.lower().endswith(".alist")):
+    if path.lower().endswith(".alist") or alist.resembles(numbered):
         return [Variable("H", alist.read(numbered))]
     return text.read(numbered, q)
 
@@ -85,4 +85,4 @@ def _symbols(variable: Variable, q: int) -> _checks.Symbols:
             f"symbol for q={q}",
             variable.lines[row] if variable.lines else None,
         )
-    return values.astype(np.uint8)
+    return np.asarray(values, np.uint8)

@@ -5,6 +5,7 @@ never a title.
 """
 
 import re
+import statistics
 from functools import lru_cache
 
 import numpy as np
@@ -15,6 +16,8 @@ Row = tuple[int, list[str]]
 """A line number, and the fields of the row that starts there."""
 
 _WORDS = {".": 0.0, "false": 0.0, "true": 1.0}
+_CORNERS = ("", "#", "row", "index", "no", "no.", "nr", "id", "i")
+"""Headings of a column of row numbers."""
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _LABEL = re.compile(r"[A-Za-z_]+[0-9]+:?|[0-9]+[:)]")
 
@@ -35,28 +38,26 @@ def _is_words(fields: list[str], q: int) -> bool:
     values = [_number(field) for field in fields if field]
     if None not in values:
         return False
-    if len(values) <= 2 and re.fullmatch(r"[0-9]*.?[0-9]*", max(fields, key=len)):
-        return not any(
-            field[:1].isdigit() or field[-1:].isdigit() and len(field) > 3 for field in fields
-        )
+    if any(re.fullmatch(r"[01]*[^01.][01]*", field) and len(field) > 4 for field in fields):
+        return False  # a bit string with one wrong character
     return 2 * sum(value is not None and 0 <= value < q for value in values) <= len(values)
 
 
 def _drop_headings(rows: list[Row], q: int) -> tuple[list[Row], bool]:
     """Also says whether a heading marked the first column as row numbers."""
     numbered = False
-    for start, (_, fields) in enumerate(rows):
+    for start, (line, fields) in enumerate(rows):
         width, height = len(rows[-1][1]), len(rows) - start - 1
-        corner = _number(fields[0]) is None and height > 0 and len(fields) == width
+        corner = len(fields) == width and fields[0].lower() in _CORNERS
         labels = fields[1:] if corner else fields
-        values = [_number(field) for field in fields]
-        if _counts_up(labels) and height and (len(labels) > q or corner and len(labels) > 1):
+        sizes = len(fields) == 2 != width and set(map(_number, fields)) == {height, width}
+        if _counts_up(labels) and height and len(labels) > (1 if corner else q):
             numbered = corner or len(labels) == width - 1
         elif _is_words(fields, q):
-            numbered = corner and fields[0].lower() in ("", "#", "row", "index", "no", "no.", "id")
-        elif not (
-            len(fields) == 2 != width and sorted(v or 0 for v in values) == sorted([height, width])
-        ):
+            numbered = corner
+            if len(fields) > width > 1 and all(map(_LABEL.fullmatch, fields)):
+                raise FileError(f"{len(fields)} columns are named, but rows have {width}", line)
+        elif not sizes:
             return rows[start:], numbered
     return [], False
 
@@ -85,8 +86,7 @@ def to_variable(name: str, rows: list[Row], q: int) -> Variable | None:
         return None
     rows = _split_strings(_drop_first_column(rows, q, numbered), q)
     widths = [len(fields) for _, fields in rows]
-    width = int(np.bincount(widths)[widths].argmax())
-    width = widths[width]
+    width = statistics.mode(widths)
     check_shape(len(rows), width, rows[0][0])
     values = np.empty((len(rows), width))
     for i, (line, fields) in enumerate(rows):

@@ -16,6 +16,8 @@ _ASSIGNMENT = re.compile(
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _GAP_ELEMENT = re.compile(r"(0\s*\*\s*)?Z\(2\)(\^0)?")
 _CALL = re.compile(r"\bGF\(\d+\)|dtype\s*=\s*[\w.'\"]+|order\s*=\s*\d+")
+# Punctuation, the start of a call such as "np.array(", or what is left of GAP's "* Z(2)".
+_AROUND_ROWS = re.compile(r"[\s,()]*|[\s(]*[A-Za-z_][\w.]*\s*\([^\[]*|\s*\*\s*1\s*")
 _RULE = re.compile(r"[\s\[\]|+-]*--[\s\[\]|+-]*")
 
 
@@ -29,7 +31,7 @@ def read(lines: list[Line], q: int) -> list[Variable]:
         if not _RULE.fullmatch(line):
             parts[-1][1].append((number, line))
     variables = []
-    for name, part in _rejoin_titles(parts):
+    for name, part in _end_scalars(parts):
         if name.lower() == "q" and (stated := re.match(r"\s*(\d{1,3})\b", " ".join(_texts(part)))):
             q = max(q, int(stated[1]))
         rows = _bracketed_rows(part) if any(map(_opens_matrix, _texts(part))) else _plain_rows(part)
@@ -46,14 +48,14 @@ def _texts(part: list[Line]) -> list[str]:
     return [line for _, line in part]
 
 
-def _rejoin_titles(parts: list[tuple[str, list[Line]]]) -> list[tuple[str, list[Line]]]:
+def _end_scalars(parts: list[tuple[str, list[Line]]]) -> list[tuple[str, list[Line]]]:
     """After "n = 7", the lines that follow are a matrix of their own."""
     result = []
     for name, part in parts:
-        if name and len(part) > 1 and re.fullmatch(r"\s*\d{1,4}\s*[;,]*\s*", part[0][1]):
-            if len(part[1][1].strip()) != len(part[0][1].strip()):
-                result.append((name, part[:1]))
-                name, part = "", part[1:]
+        scalar = name and len(part) > 1 and re.fullmatch(r"\s*\d{1,4}[\s;,]*", part[0][1])
+        if scalar and len(part[1][1].strip()) != len(part[0][1].strip()):
+            result.append((name, part[:1]))
+            name, part = "", part[1:]
         result.append((name, part))
     return result
 
@@ -98,11 +100,8 @@ def _bracketed_rows(part: list[Line]) -> list[Row]:
                 else:
                     groups[-1].append((number, fields))
                 joins = False
-            elif not inside and not re.fullmatch(
-                r"[\s,()]*|[\s(]*[A-Za-z_][\w.]*\s*\([^\[]*", piece
-            ):
-                if not re.fullmatch(r"\s*\*\s*1\s*", piece):  # GAP's "* Z(2)"
-                    raise FileError(f"{piece.strip()[:20]!r} is outside the rows", number)
+            elif not inside and not _AROUND_ROWS.fullmatch(piece):
+                raise FileError(f"{piece.strip()[:20]!r} is outside the rows", number)
     if depth:
         raise FileError("the file ends inside a bracket", part[-1][0])
     groups = [group for group in groups if group]

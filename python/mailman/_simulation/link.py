@@ -134,12 +134,12 @@ class Link:
         else:
             points = np.array([-1.0, 1.0] if channel._settings["positive"] else [1.0, -1.0])
         if len(points) == 2 and channel.dtype == np.float32 and not isinstance(channel, ISI):
-            return kernels.map_bits(words.ravel(), *points).reshape(words.shape)
+            return np.reshape(kernels.map_bits(words.ravel(), *points), words.shape)
         m = round(math.log(len(points), self.code.q))
         places = self.code.q ** np.arange(m)[::-1]
         sent = points[words.reshape(len(words), -1, m) @ places]
         if not isinstance(channel, ISI):
-            return sent.astype(channel.dtype)
+            return np.asarray(sent, channel.dtype)
         memory = len(channel.taps) - 1
         known = channel.preamble if isinstance(channel.history, str) else channel.history
         before = np.zeros(memory, points.dtype)
@@ -149,4 +149,4 @@ class Link:
         silence = np.zeros((len(lines), memory * channel.tail))
         padded = np.hstack([np.tile(before, (len(lines), 1)), lines, silence])
         windows = np.lib.stride_tricks.sliding_window_view(padded, memory + 1, axis=1)
-        return (windows @ channel.taps[::-1]).reshape(len(words), -1).astype(channel.dtype)
+        return np.asarray(windows @ channel.taps[::-1], channel.dtype).reshape(len(words), -1)
