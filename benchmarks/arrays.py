@@ -162,7 +162,11 @@ def instruction_sets() -> None:
     names = mm.instruction_sets()
 
     def on(name: str, entrant: Entrant) -> Entrant:
-        return (lambda: (mm.set_instruction_set(name), entrant[0]())), entrant[1]
+        def call() -> None:
+            mm.set_instruction_set(name)
+            entrant[0]()
+
+        return call, entrant[1]
 
     def rows() -> Rows:
         for name, engine in [

@@ -23,6 +23,7 @@ SECTIONS = {
         arrays.simulator,
         flowgraphs.flowgraphs,
         scaling.growth,
+        scaling.shortcut,
         scaling.large,
         scaling.limits,
         paper.paper,

@@ -56,6 +56,17 @@ def growth() -> None:
     )
 
 
+def shortcut() -> None:
+    def row(name: str) -> list[object]:
+        decode = mm.Decoder(named(name), mm.AWGN()).decode
+        signals = {str(ebn0): noisy(named(name), 1024, ebn0) for ebn0 in (3, 6, 8, 10)}
+        times = race({key: (partial(decode, y), len(y)) for key, y in signals.items()}, 1)
+        return [f"`{name}`", *(each / 1e3 for each in times.values())]
+
+    header = ["Code", "3 dB", "6 dB", "8 dB", "10 dB"]
+    table("Skipping clean frames, us a frame", header, map(row, ["bch(63,45)", "bch(1023,1013)"]))
+
+
 def large() -> None:
     """At ten times the usual size and more."""
     cases = [

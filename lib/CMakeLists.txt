@@ -17,6 +17,7 @@ add_library(
     engine/combine.cc
     engine/field_orders.cc
     engine/mass.cc
+    engine/shortcut.cc
     engine/sums.cc
     engine/hadamard/engine.cc
     engine/hadamard/kernels.cc

@@ -217,3 +217,19 @@ def test_soft_results_of_a_long_parity_code_match_the_tanh_rule(random):
     exact = y - 2 * np.arctanh(factors.prod(axis=1, keepdims=True) / factors)
     llrs = mm.Decoder(mm.Code.named("parity(300)"), mm.LLR()).bit_llrs(y)
     np.testing.assert_allclose(llrs, exact[:, :-1], atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["bch(63,45)", "bch(255,239)"])
+def test_skipping_clean_frames_changes_no_decision(name, random):
+    """A margin always takes the full search."""
+    plain = mm.Code.named(name)
+    mixed = np.triu(random.integers(0, 2, (plain.k, plain.k)), 1) + np.eye(plain.k, dtype=int)
+    code = mm.Code.from_generator(
+        mixed @ plain.generator % 2, offset=random.integers(0, 2, plain.n)
+    )
+    words = code.encode(random.integers(0, 2, (100, code.k)))
+    y = 2.0 * words - 1 + random.normal(0, 0.4, words.shape)
+    y[::9, :12] = 0
+    assert 10 < ((y > 0) == words).all(axis=1).sum() < 90
+    decoder = mm.Decoder(code, mm.AWGN(), "trellis")
+    np.testing.assert_array_equal(decoder.decode(y), decoder.decode_with_reliability(y)[0])

@@ -171,8 +171,11 @@ void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* mes
         return run_in_sequence(engine, decider, job, history != nullptr ? *history : fresh);
     }
     if (job.frames <= kBatch) return run_piece(engine, decider, job);
+    const size_t least =
+        1 + static_cast<size_t>(kPieceCycles / kBatch / (route.estimate.cycles + 1));
+    // Where there is enough to share out, longer pieces let a shortcut refill the lanes.
     const size_t piece =
-        kBatch * (1 + static_cast<size_t>(kPieceCycles / kBatch / (route.estimate.cycles + 1)));
+        kBatch * std::max(least, std::min<size_t>(16, job.frames / kBatch / threads_ / 2));
     const size_t pieces = divide_up(job.frames, piece);
     parallel_for(pieces, std::min(threads_, pieces),
                  [&](size_t i) { run_piece(engine, decider, job.slice(i * piece, piece)); });

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/shortcut.h"
 #include "engine/trellis/marginals.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
@@ -144,7 +145,9 @@ public:
     }
 
     std::unique_ptr<Searcher> searcher() const override {
-        return std::make_unique<TrellisSearcher>(*tree_, recipes_);
+        auto searcher = std::make_unique<TrellisSearcher>(*tree_, recipes_);
+        if (!shortcut_pays(code_, layout_, estimate(Result::decision, 1).cycles)) return searcher;
+        return with_shortcut(std::move(searcher), code_, layout_);
     }
 
 private:

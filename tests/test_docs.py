@@ -1,0 +1,60 @@
+"""The examples in docstrings and docs run, and give what they show."""
+
+import doctest
+import importlib
+import os
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import mailman as mm
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks_of(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text())
+
+
+def test_docstrings():
+    names = [module.name for module in pkgutil.walk_packages(mm.__path__, "gnuradio.mailman.")]
+    runs = [
+        doctest.testmod(importlib.import_module(name), extraglobs=vars(mm))
+        for name in [mm.__name__, *names]
+    ]
+    assert sum(run.failed for run in runs) == 0 and sum(run.attempted for run in runs) >= 10
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks_of(page, "pycon")], ids=lambda p: p.name
+)
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks_of(page, "pycon")), {}, page.name, str(page), 0
+    )
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+
+
+def test_command_line_examples(tmp_path):
+    script = f'gr_mailman() {{ "{sys.executable}" -m gnuradio.mailman "$@"; }}\n'
+    script += "".join(blocks_of(ROOT / "docs/command-line.md", "sh"))
+    command = ["bash", "-euo", "pipefail", "-c", script]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "decoded.u8").read_bytes() == (tmp_path / "bits.u8").read_bytes()
+
+
+def test_cpp_examples_are_the_ones_that_the_package_test_builds():
+    built = [path.read_text() for path in sorted(ROOT.glob("tests/consumer/*.cc"))]
+    assert blocks_of(ROOT / "docs/cpp.md", "cpp") == built
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+        assert os.path.exists(page.parent / target), target
