@@ -1,7 +1,6 @@
 // Gaussian noise on any constellation, with or without intersymbol interference.
 #include <gnuradio/mailman/limits.h>
 
-#include <array>
 #include <cmath>
 
 #include "channel/kernels.h"
@@ -117,7 +116,7 @@ private:
         for (size_t age = term + 1; age <= layout.memory; ++age) {
             const size_t back = (age - term) * m;
             if (back > decided + history.size()) break;
-            const uint8_t* symbols = back <= decided ? &(*earlier)[decided - back]
+            const uint8_t* symbols = earlier != nullptr && back <= decided ? &(*earlier)[decided - back]
                                                      : &history[history.size() + decided - back];
             size_t index = 0;
             for (size_t i = 0; i < m; ++i) index = index * layout.q + symbols[i];

@@ -76,7 +76,7 @@ private:
         }
         const auto pivots = matrix_.select_columns(columns).reduce();
         for (size_t t = 0, size = 0; t < out.size(); ++t) {
-            while (size < pivots.size() && pivots[size] / per_term_ == t) ++size;
+            while (size < pivots.size() && pivots[size] < (t + 1) * per_term_) ++size;
             out[t] = size;
         }
     }

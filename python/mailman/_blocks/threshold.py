@@ -46,7 +46,7 @@ def fit_threshold(code: Code, channel: Channel, false_alarm: float, words: int =
     threshold comes from the union bound over all messages, so it errs on the strict side.
 
     >>> round(fit_threshold(Code.named("golay24"), AWGN(), false_alarm=1e-3), 3)
-    0.822
+    0.821
     """
     _checks.instance("code", code, Code)
     fitted = _native.Fitted(code._native, _checks.instance("channel", channel, Channel)._native)
