@@ -17,9 +17,9 @@ struct CostBlock {
     /// Row term * columns + column, then one row of zeros, then `spare` rows for the engine.
     explicit CostBlock(const Layout& layout, size_t spare = 0) : rows(layout.rows() + 1 + spare) {}
 
-    Rows rows;
     /// Nats per unit of cost. Keeping it apart spares the costs from overflow and underflow.
     Row scale{};
+    Rows rows;
     Rows samples;  // scratch
 };
 

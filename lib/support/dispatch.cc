@@ -9,6 +9,7 @@ namespace {
 
 std::vector<int64_t> usable_targets() {
     std::vector<int64_t> targets;
+    // NOLINTNEXTLINE(misc-redundant-expression): the two are the same in a build with one target
     for (int64_t left = HWY_SUPPORTED_TARGETS & HWY_TARGETS; left != 0; left &= left - 1) {
         targets.push_back(left & -left);
     }
