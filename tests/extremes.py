@@ -107,6 +107,7 @@ SLOW = {
 
 def seconds_to_interrupt(call):
     """Presses Ctrl-C half a second into the call."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
     start = time.perf_counter()
     timer.start()

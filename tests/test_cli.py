@@ -143,6 +143,9 @@ def test_ctrl_c_keeps_the_finished_points(tmp_path):
         process.stdout.readline()
         assert process.stdout.readline().startswith(b"golay24")
         process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
+        try:
+            assert process.wait(60) == 130
+        finally:
+            process.kill()
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 2
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -61,7 +61,7 @@ def simulate(
     link = Link(uuid.uuid4().hex, code, channel, engine, axis, 0, list_size, seed)
     plan = link.decoder().plan_for("decision" if list_size == 1 else "list", list_size)
     # The largest batch takes some milliseconds, and its samples about fill the second-level cache.
-    largest = max(16, min(int(2e8 / plan.operations / list_size), 2**19 // code.n // list_size))
+    largest = max(16, min(int(2e8 / plan.operations / list_size), 2**18 // code.n // list_size))
 
     finished = []
     with runner(workers, scheduler) as run:
