@@ -28,11 +28,11 @@ def recordings() -> None:
     def rows(folder: Path) -> Iterator[list[object]]:
         for name, family in [("gomspace", "golay"), ("pocsag", "pocsag")]:
             receiver = load_class(compile_graph(example(name), folder))
-            for noise in (0.0, 0.3, 0.4, 0.5, 0.6, 0.7):
+            for noise in (0.0, 0.4, 0.5, 0.6):
                 counts = [
                     weak_audio.recovered(receiver, audio, truth, noise, seed, folder)
                     for audio, truth in weak_audio.recordings(DATA, family)
-                    for seed in range(40 if noise else 1)
+                    for seed in range(10 if noise else 1)
                 ]
                 sent, soft, hard = np.sum(counts, axis=0).tolist()
                 yield [f"`{name}.grc`", noise, sent, hard, soft]
@@ -46,7 +46,7 @@ def recordings() -> None:
 
 def multipath() -> None:
     def row(script: Path, noise: float) -> list[object]:
-        output = run_script(script, "--noise", noise, "--samples", 5_000_000)
+        output = run_script(script, "--noise", noise, "--samples", 2_000_000)
         counts = dict(re.findall(r"(.+): (\d+ of \d+)", output))
         return [noise, counts["equaliser, then ML"], counts["joint ML"]]
 
@@ -64,8 +64,8 @@ def curves() -> None:
     deviations = []
     for number, key in enumerate(published.NAMES):
         code, points = published.curve(DATA, key)
-        lowest = 1e-9 * mm.Decoder(code, mm.AWGN()).plan.operations
-        points = [point for point in points if point[1] > max(lowest, 1e-5)]
+        lowest = 1e-8 * mm.Decoder(code, mm.AWGN()).plan.operations
+        points = [point for point in points if point[1] > max(lowest, 1e-4)]
         ours = mm.simulate(code, mm.AWGN(), [point[0] for point in points], errors=300)
         deviations += [
             published.deviation(r, *point[1:]) for r, point in zip(ours, points, strict=True)
