@@ -114,9 +114,7 @@ def paper() -> None:
 
     header = ["Code", "p", "Exhaustive or GRAND", "Mailman, one frame", "Mailman, in a batch"]
     table("The paper's experiments: ns a frame, and failure rate", header, rows())
-    failures.set(
-        ylabel="Failure rate", title=f"RM(2,m); GRAND abandons after {MAX_GUESSES:,} guesses"
-    )
+    failures.set(ylabel="Failure rate", title=f"RM(2,m), at most {MAX_GUESSES:,} guesses")
     for axes in (first, second, failures):
         axes.set_xscale("log", base=2)
         axes.set_xlabel("n")
