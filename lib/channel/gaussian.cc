@@ -116,8 +116,9 @@ private:
         for (size_t age = term + 1; age <= layout.memory; ++age) {
             const size_t back = (age - term) * m;
             if (back > decided + history.size()) break;
-            const uint8_t* symbols = earlier != nullptr && back <= decided ? &(*earlier)[decided - back]
-                                                     : &history[history.size() + decided - back];
+            const uint8_t* symbols = earlier != nullptr && back <= decided
+                                         ? &(*earlier)[decided - back]
+                                         : &history[history.size() + decided - back];
             size_t index = 0;
             for (size_t i = 0; i < m; ++i) index = index * layout.q + symbols[i];
             sum += settings_.taps[age] * settings_.constellation[index];
