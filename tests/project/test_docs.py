@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from gnuradio import mailman as mm
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

@@ -11,7 +11,7 @@ import yaml
 from gnuradio import mailman as mm
 from gnuradio.mailman._cli.main import build_parser
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def signature(function):

@@ -10,7 +10,7 @@ def in_a_process(program):
     """Memory caps and signals must not reach the test runner."""
     command = [sys.executable, "-c", f"import extremes\n{program}"]
     done = subprocess.run(
-        command, cwd=Path(__file__).parent, capture_output=True, text=True, timeout=120
+        command, cwd=Path(extremes.__file__).parent, capture_output=True, text=True, timeout=120
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
@@ -35,7 +35,7 @@ def test_ctrl_c_ends_a_long_call(name):
 
 @pytest.mark.parametrize("arguments", ["--frames 5e6", "--frames 1e5 --bursts"])
 def test_short_soak(arguments):
-    script = Path(__file__).parents[1] / "benchmarks" / "soak.py"
+    script = Path(__file__).parents[2] / "benchmarks" / "soak.py"
     done = subprocess.run(
         [sys.executable, script, *arguments.split()], capture_output=True, text=True, timeout=200
     )
