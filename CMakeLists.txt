@@ -8,6 +8,8 @@ project(
 option(MAILMAN_GNURADIO "Build the blocks and the Python module, not just the core" ON)
 option(MAILMAN_TESTS "Build the core's tests" OFF)
 option(MAILMAN_BENCHMARKS "Build the benchmarks' compiled parts" OFF)
+# Reading GNU Radio's and pybind11's headers takes longer than compiling what uses them.
+option(MAILMAN_UNITY "Compile the blocks as one file, and the bindings as another" ON)
 option(BUILD_SHARED_LIBS "Build shared libraries" ON)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -18,6 +20,12 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+
+if(APPLE)
+    set(MAILMAN_ORIGIN "@loader_path")
+else()
+    set(MAILMAN_ORIGIN "$ORIGIN")
+endif()
 
 include(GNUInstallDirs)
 find_package(Threads REQUIRED)

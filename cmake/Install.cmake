@@ -21,7 +21,7 @@ endif()
 # Relative run paths let any prefix work with no ldconfig and no LD_LIBRARY_PATH.
 file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_PREFIX}/${package}
      ${CMAKE_INSTALL_PREFIX}/${libraries})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_libraries}")
+set_target_properties(_native PROPERTIES INSTALL_RPATH "${MAILMAN_ORIGIN}/${to_libraries}")
 
 install(TARGETS ${MAILMAN_LIBRARIES} EXPORT mailman LIBRARY DESTINATION ${libraries})
 install(TARGETS _native LIBRARY DESTINATION ${package})

@@ -57,6 +57,11 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'part' if implementation == 'cpp' else 'all' }
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: '""'
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   domain: stream
@@ -93,14 +98,14 @@ templates:
     imports: from gnuradio import mailman
     make: |-
         % if implementation == 'python':
-        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below})
+        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below}, ${length_tag})
         % elif form == 'list':
-        mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads})
+        mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag})
         % elif form == 'soft':
-        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads})
+        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag})
         % else:
         mailman.ml_decoder${ '_stream' if form == 'stream' else '' }(\
-        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads})
+        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads}, ${length_tag})
         % endif
     callbacks:
     - set_channel(${channel})
@@ -123,5 +128,9 @@ documentation: >-
 
     Input tags move to their frame's output. Tags and messages with the keys "sigma",
     "crossover" and "taps" change the channel from the next frame on.
+
+
+    For a tagged stream, set Length tag, usually to packet_len. Each packet then starts a frame,
+    its length is rescaled, and items after its last whole frame are dropped.
 
 file_format: 1

@@ -8,6 +8,11 @@ parameters:
     label: Code
     dtype: raw
     default: 'code'
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: '""'
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   domain: stream
@@ -23,10 +28,14 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.ml_encoder(${code})
+        mailman.ml_encoder(${code}, ${length_tag})
 
 documentation: >-
     Turns each k input bytes into a codeword of n bytes. Bytes are unpacked: one symbol each.
     Tags move to the start of their codeword.
+
+
+    For a tagged stream, set Length tag, usually to packet_len. Each packet is then padded with
+    zeros to whole messages, and its length is rescaled.
 
 file_format: 1

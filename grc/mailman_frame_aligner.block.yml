@@ -27,6 +27,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: length_tag
+    label: Length tag
+    dtype: string
+    default: '""'
+    hide: ${ 'none' if length_tag else 'part' }
 
 inputs:
 -   domain: stream
@@ -46,7 +51,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.frame_aligner(${code}, ${channel}, ${tag_key}, ${offset}, ${wait})
+        mailman.frame_aligner(${code}, ${channel}, ${tag_key}, ${offset}, ${wait}, ${length_tag})
 
 documentation: >-
     Goes before an ML Decoder, so that a lost sample spoils one frame and not all that follow.
@@ -54,6 +59,6 @@ documentation: >-
 
     It passes whole frames only, and starts a new one Offset items after each tag with the key.
     A frame that is cut short is dropped. So is everything before the first tag, if it waits for
-    one.
+    one. A tag with the key Length tag then counts only its packet's whole frames.
 
 file_format: 1

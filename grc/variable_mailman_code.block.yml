@@ -59,6 +59,20 @@ parameters:
     options: ['stated', 'generator', 'parity_check', 'codewords']
     option_labels: ['As the file says', 'Generator matrix', 'Parity-check matrix', 'Codewords']
     hide: ${ 'part' if source == 'file' else 'all' }
+-   id: message_positions
+    label: Message positions
+    dtype: raw
+    default: 'None'
+    options: ['None', '"first"', '"last"']
+    option_labels: ['Leftmost that fit', 'First', 'Last (as gr-fec LDPC)']
+    hide: ${ 'part' if source in ('parity_check', 'file') else 'all' }
+-   id: row_bits
+    label: Bits in a hex row
+    dtype: raw
+    default: 'None'
+    options: ['None']
+    option_labels: ['As written']
+    hide: ${ 'part' if source == 'file' else 'all' }
 -   id: q
     label: Alphabet size q
     dtype: int
@@ -85,10 +99,11 @@ parameters:
 value: >-
     ${ (mailman.Code.named(code_name) if source == 'catalog'
     else mailman.Code.from_generator(matrix, q, offset) if source == 'generator'
-    else mailman.Code.from_parity_check(matrix, q) if source == 'parity_check'
+    else mailman.Code.from_parity_check(matrix, q, message_positions) if source == 'parity_check'
     else mailman.Code.from_polynomial(length, polynomial, q) if source == 'polynomial'
     else mailman.Code.from_codewords(matrix, q) if source == 'codewords'
-    else mailman.Code.from_file(path, None if kind == 'stated' else kind, q)
+    else mailman.Code.from_file(path, None if kind == 'stated' else kind, q,
+    message_positions, row_bits)
     ).shortened(shorten).punctured(puncture).extended(int(extend)) }
 
 templates:
@@ -100,13 +115,13 @@ templates:
         % elif source == 'generator':
         mailman.Code.from_generator(${matrix}, ${q}, ${offset})\
         % elif source == 'parity_check':
-        mailman.Code.from_parity_check(${matrix}, ${q})\
+        mailman.Code.from_parity_check(${matrix}, ${q}, ${message_positions})\
         % elif source == 'polynomial':
         mailman.Code.from_polynomial(${length}, ${polynomial}, ${q})\
         % elif source == 'codewords':
         mailman.Code.from_codewords(${matrix}, ${q})\
         % elif source == 'file':
-        mailman.Code.from_file(${path}, ${ None if kind == 'stated' else repr(str(kind)) }, ${q})\
+        mailman.Code.from_file(${path}, ${ None if kind == 'stated' else repr(str(kind)) }, ${q}, ${message_positions}, ${row_bits})\
         % endif
         % if shorten != '0':
         .shortened(${shorten})\
@@ -124,7 +139,8 @@ documentation: >-
 
     Pick a name from the list, or type one such as bch(63,45) or rm(2,5). A matrix is a list of
     rows. A polynomial includes its leading term: 0b1011 is x^3 + x + 1. A file may be alist,
-    text, CSV, .npy, .npz or .mat.
+    .qc, text, CSV, JSON, C, .npy, .npz or .mat. A parity-check matrix does not say where the
+    message sits: pick it under Message positions, or type a list.
 
 
     Shorten and Puncture take a count or a list of positions, and Extend adds a parity symbol.

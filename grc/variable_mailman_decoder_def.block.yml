@@ -67,6 +67,10 @@ documentation: >-
 
     Frame bits is how many message bits the streaming blocks take a step: a multiple of k, or 0
     for k. Larger is faster. Parallelism makes a list, or a list of lists, of separate objects;
-    each gr-fec block needs its own.
+    each gr-fec block needs its own. A channel whose history is the frame before cannot be
+    threaded.
+
+
+    Before GNU Radio 3.10.11, give the async decoder an MTU one byte above the longest packet.
 
 file_format: 1

@@ -14,6 +14,7 @@ add_library(
     channel/layout.cc
     channel/llr.cc
     channel/log_likelihoods.cc
+    channel/watch.cc
     engine/combine.cc
     engine/field_orders.cc
     engine/mass.cc
@@ -49,33 +50,40 @@ target_include_directories(
 target_compile_features(gnuradio-mailman-core PUBLIC cxx_std_17)
 # Without fused multiply-adds, every instruction set rounds alike and so decides alike.
 target_compile_options(gnuradio-mailman-core PRIVATE -ffp-contract=off)
-# SVE's vectors have no size at compile time, and SSSE3 is not worth its build time.
-target_compile_definitions(
-    gnuradio-mailman-core
-    PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 target_link_libraries(gnuradio-mailman-core PRIVATE Threads::Threads)
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
-    # NEON is always there, so Highway's headers are enough. Its run-time check would also demand
-    # the AES instructions, which a Raspberry Pi 4 lacks.
-    find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
-    target_include_directories(gnuradio-mailman-core SYSTEM PRIVATE ${HWY_INCLUDE_DIR})
-else()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+    # Highway's other x86 targets gain these kernels nothing, and each takes time to build.
+    set(disabled "~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR)")
     find_package(hwy 1.0.3 CONFIG REQUIRED)
     target_link_libraries(gnuradio-mailman-core PRIVATE hwy::hwy)
+else()
+    # One target, the compiler's own, needs only Highway's headers. On aarch64 that is NEON, whose
+    # run-time check would demand the AES instructions that a Raspberry Pi 4 lacks. SVE's vectors
+    # have no size at compile time.
+    set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
+    find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
+    target_include_directories(gnuradio-mailman-core SYSTEM PRIVATE ${HWY_INCLUDE_DIR})
+    target_compile_definitions(gnuradio-mailman-core PRIVATE HWY_COMPILE_ONLY_STATIC)
 endif()
+target_compile_definitions(gnuradio-mailman-core PRIVATE "HWY_DISABLED_TARGETS=(${disabled})")
 set(MAILMAN_LIBRARIES gnuradio-mailman-core)
 
 if(MAILMAN_GNURADIO)
     add_library(
         gnuradio-mailman
+        blocks/back_pressure.cc
         blocks/burst_decoder.cc
-        blocks/fec.cc
+        blocks/fec_decoder.cc
+        blocks/fec_encoder.cc
         blocks/frame_aligner.cc
+        blocks/framer.cc
         blocks/live_decoder.cc
         blocks/ml_encoder.cc
         blocks/pdu_decoder.cc
         blocks/stream_decoders.cc)
     target_include_directories(gnuradio-mailman PRIVATE .)
+    set_target_properties(gnuradio-mailman PROPERTIES UNITY_BUILD ${MAILMAN_UNITY}
+                                                      UNITY_BUILD_BATCH_SIZE 0)
     target_link_libraries(gnuradio-mailman PUBLIC gnuradio-mailman-core gnuradio::gnuradio-runtime
                                                   gnuradio::gnuradio-fec)
     list(APPEND MAILMAN_LIBRARIES gnuradio-mailman)
@@ -83,7 +91,7 @@ endif()
 
 foreach(library IN LISTS MAILMAN_LIBRARIES)
     add_library(gnuradio::${library} ALIAS ${library})
-    set_target_properties(${library} PROPERTIES INSTALL_RPATH "$ORIGIN")
+    set_target_properties(${library} PROPERTIES INSTALL_RPATH "${MAILMAN_ORIGIN}")
     if(NOT SKBUILD) # a wheel cannot hold the symbolic links
         set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION}
                                                     SOVERSION ${PROJECT_VERSION_MAJOR})

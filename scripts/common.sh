@@ -1,62 +1,24 @@
 # Sourced by the other scripts. All that they say themselves goes to standard error.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=${MAILMAN_BUILD:-$root/build}
+source "$root/scripts/system.sh"
+conda=$(if in_conda; then echo "$CONDA_PREFIX"; fi)
+# A build fits only the GNU Radio that it was made against.
+build=${MAILMAN_BUILD:-$root/build${conda:+-conda-${conda##*/}}}
 
 # Lets the sanitizer, package and wheel builds share compiled files.
 export CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
 
-# Each line of scripts/packages.txt is a group, then its Debian packages.
-packages_of() {
-    local group
-    for group in "$@"; do sed -n "s/^$group: //p" "$root/scripts/packages.txt"; done | xargs -n 1
-}
-
-as_root() {
-    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
-}
-
-is_debian_12() {
-    grep -qx 'ID=debian' /etc/os-release 2>/dev/null && grep -qx 'VERSION_ID="12"' /etc/os-release
-}
-
-# need GROUP...: installs what is missing on Debian 12, and lists the packages anywhere else.
-need() {
-    local wanted installed missing
-    wanted=$(packages_of "$@" | sort -u)
-    if ! is_debian_12; then
-        echo "This is not Debian 12, so nothing is installed for you. You need the equivalents of:" >&2
-        echo "$wanted" | xargs | fold -s -w 96 | sed 's/^/  /' >&2
-        return
-    fi
-    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
-    missing=$(comm -23 <(echo "$wanted") <(echo "$installed" | sort -u) | xargs)
-    [ -n "$missing" ] || return 0
-    echo "Installing with apt: $missing" >&2
-    as_root apt-get update >&2
-    # shellcheck disable=SC2086
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $missing >&2
-}
-
-# The first python3 on PATH is often a pyenv or conda one that cannot see GNU Radio.
-find_python() {
-    local candidate
-    for candidate in ${MAILMAN_PYTHON:-} /usr/bin/python3 $(type -ap python3); do
-        if "$candidate" -c 'import gnuradio.gr' 2>/dev/null; then
-            echo "$candidate"
-            return
-        fi
-    done
-    echo "No Python here imports GNU Radio. Install it, or set MAILMAN_PYTHON." >&2
-    return 1
-}
-
 # configure FOLDER [CMAKE_ARGUMENT...]
 configure() {
-    local folder=$1 launcher=()
+    local folder=$1 settings=(-G Ninja)
     shift
-    if command -v ccache >/dev/null; then launcher=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
-    quietly cmake -S "$root" -B "$folder" -G Ninja "${launcher[@]}" "$@"
+    if command -v ccache >/dev/null; then settings+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache); fi
+    if [ -n "$conda" ]; then
+        settings+=(-DCMAKE_PREFIX_PATH="$conda" -DCMAKE_INSTALL_PREFIX="$conda")
+        settings+=(-DCMAKE_INSTALL_LIBDIR=lib)
+    fi
+    quietly cmake -S "$root" -B "$folder" "${settings[@]}" "$@"
 }
 
 # Shows a command's output only if it fails.
@@ -74,7 +36,26 @@ compile() {
     jobs=$(getconf _NPROCESSORS_ONLN)
     by_memory=$(awk '/^MemTotal/ { print int($2 / 1200000) + 1 }' /proc/meminfo 2>/dev/null || true)
     if [ "${by_memory:-$jobs}" -lt "$jobs" ]; then jobs=$by_memory; fi
-    quietly cmake --build "$@" --parallel "$jobs"
+    cmake --build "$@" --parallel "$jobs" </dev/null 2>&1 | show_progress >&2
+}
+
+# On a terminal one line follows the build, and in a log every tenth step shows. Errors always do.
+show_progress() {
+    local line steps=0 open=
+    while IFS= read -r line; do
+        if [[ $line == "ninja: no work"* || $line == "[0/"* || $line == "-- "* ]]; then
+            continue
+        elif [[ $line != "["[0-9\ ]* ]]; then
+            printf '%s%s\n' "$open" "$line"
+            open=
+        elif [ -t 1 ]; then
+            printf '\r\033[K%s] %.60s' "${line%%]*}" "${line##*[ /]}"
+            open=$'\n'
+        elif ((steps++ % 10 == 0)); then
+            echo "${line%%]*}] ${line##*[ /]}"
+        fi
+    done
+    printf '%s' "$open"
 }
 
 # Builds the module if anything has changed, and makes it importable by "$python".
@@ -85,12 +66,25 @@ use_build() {
         if [ ! -f "$build/build.ninja" ] || [ ! -s "$build/interpreter" ]; then
             need build
             find_python >"$build/interpreter"
-            echo "Building gr-mailman in $build; the first time takes a few minutes." >&2
+            echo "Building gr-mailman in $build; the first time takes a minute or two." >&2
             configure "$build" -DPYTHON_EXECUTABLE="$(cat "$build/interpreter")"
         fi
         compile "$build"
     ) 9>"$build/lock"
     python=$(cat "$build/interpreter")
-    export PYTHONPATH=$build/python:$build/site${PYTHONPATH:+:$PYTHONPATH}
+    local site
+    site=$build/site/lib/python$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
+    export PYTHONPATH=$build/python:$site/site-packages${PYTHONPATH:+:$PYTHONPATH}
+    need_modules numba scipy matplotlib tqdm
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
+}
+
+# core_tests NAME RUNNER CMAKE_ARGUMENT...: builds the core alone in a folder of that name.
+core_tests() {
+    local folder=$build/$1 runner=$2
+    echo "== $1"
+    shift 2
+    configure "$folder" -DMAILMAN_GNURADIO=OFF -DMAILMAN_TESTS=ON -DBUILD_SHARED_LIBS=OFF "$@"
+    compile "$folder"
+    $runner "$folder/tests/core/core_tests" --gtest_brief=1
 }

@@ -62,7 +62,7 @@ public:
             held_.insert(held_.end(), bytes + (from - first) * item_size_,
                          bytes + count * item_size_);
         }
-        while (decode_batch(end)) back_pressure_.wait(*this, port_);
+        while (decode_batch(end)) wait_for_subscribers(*this, port_);
         const uint64_t keep_from = bursts_.empty() ? end : std::min(end, bursts_.front().offset);
         const size_t spent = std::min<size_t>(held_.size(), (keep_from - held_from_) * item_size_);
         held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(spent));
@@ -132,7 +132,6 @@ private:
     uint64_t held_from_ = 0;
     std::vector<uint8_t> batch_;
     Packets packets_;
-    BackPressure back_pressure_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <deque>
 
+#include "blocks/framer.h"
 #include "blocks/tags.h"
 #include "channel/metric.h"
 
@@ -12,15 +13,18 @@ namespace {
 
 class Aligner : public frame_aligner {
 public:
-    Aligner(size_t items, int item_size, pmt::pmt_t key, size_t offset, bool wait)
+    Aligner(size_t items, int item_size, pmt::pmt_t key, size_t offset, bool wait,
+            const std::string& length_tag)
         : gr::block("frame_aligner", gr::io_signature::make(1, 1, item_size),
                     gr::io_signature::make(1, 1, item_size)),
           items_(items),
           item_size_(item_size),
           key_(std::move(key)),
           offset_(offset),
-          wait_(wait) {
+          wait_(wait),
+          length_tag_(length_tag, d_logger) {
         set_output_multiple(static_cast<int>(items));
+        set_fixed_rate(true);  // or the scheduler lets max_noutput_items fall below a frame
         set_tag_propagation_policy(TPP_DONT);
     }
 
@@ -29,6 +33,9 @@ public:
     void forecast(int /*room*/, gr_vector_int& required) override {
         required[0] = static_cast<int>(items_);
     }
+
+    int fixed_rate_ninput_to_noutput(int items) override { return items; }
+    int fixed_rate_noutput_to_ninput(int items) override { return items; }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override {
@@ -58,10 +65,16 @@ public:
             }
             if (position + items_ > end) break;
             const uint64_t target = nitems_written(0) + written;
-            for (gr::tag_t& held : held_) forward(held, target);
+            for (gr::tag_t& held : held_) forward(held, position, target);
             held_.clear();
             for (; tag != tags_.end() && tag->offset < position + items_; ++tag) {
-                forward(*tag, target + tag->offset - position);
+                // A packet's length belongs on the first item of its first frame.
+                if (length_tag_.has_key(*tag) &&
+                    (tag->offset != position || (tag->key == key_ && offset_ > 0))) {
+                    hold(*tag);
+                } else {
+                    forward(*tag, tag->offset, target + tag->offset - position);
+                }
             }
             std::copy_n(static_cast<const uint8_t*>(inputs[0]) + (position - first) * item_size_,
                         items_ * item_size_,
@@ -87,8 +100,17 @@ private:
         held_.push_back(tag);
     }
 
-    void forward(const gr::tag_t& tag, uint64_t offset) {
-        add_item_tag(0, offset, tag.key, tag.value, tag.srcid);
+    /// `place` is the input item that the tag now sits on.
+    void forward(gr::tag_t tag, uint64_t place, uint64_t offset) {
+        if (const uint64_t length = length_tag_.length(tag); length > 0) {
+            const uint64_t kept = (length - std::min(length, place - tag.offset)) / items_ * items_;
+            if (kept == 0) return;
+            tag.value = pmt::from_long(static_cast<long>(kept));
+        } else if (dropped_ > 0) {
+            length_tag_.check_passing(tag);
+        }
+        tag.offset = offset;
+        add_item_tag(0, tag);
     }
 
     const size_t items_;
@@ -96,6 +118,7 @@ private:
     const pmt::pmt_t key_;
     const size_t offset_;
     const bool wait_;
+    detail::LengthTag length_tag_;
     bool aligned_ = false;
     uint64_t scanned_ = 0;
     std::deque<uint64_t> starts_;
@@ -107,10 +130,11 @@ private:
 }  // namespace
 
 frame_aligner::sptr frame_aligner::make(const Code& code, const Channel& channel,
-                                        const std::string& tag_key, size_t offset, bool wait) {
+                                        const std::string& tag_key, size_t offset, bool wait,
+                                        const std::string& length_tag) {
     return gnuradio::make_block_sptr<Aligner>(channel.model().fit(code.q(), code.n())->items,
                                               static_cast<int>(channel.item_size()),
-                                              detail::tag_key(tag_key), offset, wait);
+                                              detail::tag_key(tag_key), offset, wait, length_tag);
 }
 
 }  // namespace gr::mailman

@@ -88,14 +88,8 @@ void LiveDecoder::apply_message(const pmt::pmt_t& message) {
 }
 
 void LiveDecoder::watch(const Decoder& decoder, Samples samples) {
-    if (warned_) return;
-    const size_t index = decoder.first_foreign(samples);
-    if (index == samples.count) return;
-    warned_ = true;
-    logger_->warn(
-        "byte {} is outside the channel's alphabet; such bytes count as erasures, and are "
-        "reported only once. Is the input packed?",
-        +static_cast<const uint8_t*>(samples.data)[index]);
+    const std::string complaint = watch_.inspect(decoder.metric(), samples.data, samples.count);
+    if (!complaint.empty()) logger_->warn("{}", complaint);
 }
 
 }  // namespace gr::mailman::detail

@@ -7,6 +7,8 @@
 #include <functional>
 #include <mutex>
 
+#include "channel/watch.h"
+
 namespace gr::mailman::detail {
 
 /// Maps a block's `reliability` argument; "none" gives Result::decision.
@@ -29,7 +31,7 @@ public:
     void apply(const pmt::pmt_t& key, const pmt::pmt_t& value);
     void apply_message(const pmt::pmt_t& message);
 
-    /// Warns the first time that a byte is outside the channel's alphabet.
+    /// Warns the first time that the samples are not what the channel means.
     void watch(const Decoder& decoder, Samples samples);
 
 private:
@@ -38,7 +40,7 @@ private:
     Result result_;
     size_t list_size_;
     gr::logger_ptr logger_;
-    bool warned_ = false;
+    SampleWatch watch_;
     size_t bad_settings_ = 0;
 };
 

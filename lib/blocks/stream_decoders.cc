@@ -7,6 +7,7 @@
 
 #include <cmath>
 
+#include "blocks/buffers.h"
 #include "blocks/frame_stream.h"
 #include "support/error.h"
 
@@ -30,41 +31,32 @@ gr::io_signature::sptr outputs_of(size_t bytes, size_t floats) {
 template <class Block>
 class Deciding : public FrameStream<Block> {
 protected:
-    Deciding(const Decoder& decoder, Result result, double tag_below, size_t stride)
-        : FrameStream<Block>(decoder, result, 1, stride),
-          k_(decoder.code().k()),
-          tag_below_(tag_below) {
+    Deciding(const Decoder& decoder, Result result, double tag_below, size_t stride,
+             const std::string& length_tag)
+        : FrameStream<Block>(decoder, result, 1, stride, length_tag), tag_below_(tag_below) {
         if (std::isnan(tag_below)) refuse("tag_below=nan: it must be a number, inf or -inf");
     }
 
-    void decide(const void* input, size_t frames, gr_vector_void_star& outputs) {
+private:
+    void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
+                gr_vector_void_star& outputs) override {
         const Result result = this->live_.result();
         const bool tags = result != Result::decision && tag_below_ > -INFINITY;
-        float* values = outputs.size() > 1 ? static_cast<float*>(outputs[1]) : nullptr;
-        if (tags && values == nullptr) {
-            values_.resize(std::max(values_.size(), frames));
-            values = values_.data();
-        }
-        this->process(
-            input, frames, outputs.size(),
-            [&](const Decoder& decoder, Samples samples, size_t first, Decoder::History* history) {
-                uint8_t* messages = static_cast<uint8_t*>(outputs[0]) + first * k_;
-                if (values == nullptr) return decoder.decode(samples, messages, history);
-                decoder.decode_with_reliability(samples, result, messages, values + first, history);
-            });
+        uint8_t* messages = static_cast<uint8_t*>(outputs[0]) + step.frame * decoder.code().k();
+        if (!tags && outputs.size() == 1) return decoder.decode(samples, messages, &this->history_);
+        float* values = outputs.size() > 1 ? static_cast<float*>(outputs[1]) + step.frame
+                                           : at_least(values_, step.frames);
+        decoder.decode_with_reliability(samples, result, messages, values, &this->history_);
         if (!tags) return;
-        const uint64_t written = this->nitems_written(0);
+        const uint64_t first = this->nitems_written(0) + step.frame * this->stride_;
         const pmt::pmt_t source = this->alias_pmt();
-        for (size_t frame = 0; frame < frames; ++frame) {
+        for (size_t frame = 0; frame < step.frames; ++frame) {
             if (values[frame] > tag_below_) continue;
-            this->add_item_tag(0, written + frame * this->stride_, key_,
+            this->add_item_tag(0, first + frame * this->stride_, key_,
                                pmt::from_double(values[frame]), source);
         }
     }
 
-    const size_t k_;
-
-private:
     const double tag_below_;
     const pmt::pmt_t key_ = pmt::intern("reliability");
     std::vector<float> values_;
@@ -72,85 +64,60 @@ private:
 
 class VectorDecoder : public Deciding<ml_decoder> {
 public:
-    VectorDecoder(const Decoder& decoder, Result result, double tag_below)
+    VectorDecoder(const Decoder& decoder, Result result, double tag_below,
+                  const std::string& length_tag)
         : gr::sync_decimator("ml_decoder", input_of(decoder),
                              outputs_of(decoder.code().k(), result == Result::decision ? 0 : 1),
                              decoder.items_per_frame()),
-          Deciding(decoder, result, tag_below, 1) {}
-
-    int work(int frames, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override {
-        decide(inputs[0], frames, outputs);
-        return frames;
-    }
+          Deciding(decoder, result, tag_below, 1, length_tag) {}
 };
 
 class StreamDecoder : public Deciding<ml_decoder_stream> {
 public:
-    StreamDecoder(const Decoder& decoder, Result result, double tag_below)
+    StreamDecoder(const Decoder& decoder, Result result, double tag_below,
+                  const std::string& length_tag)
         : gr::block("ml_decoder_stream", input_of(decoder),
                     outputs_of(1, result == Result::decision ? 0 : 1)),
-          Deciding(decoder, result, tag_below, decoder.code().k()) {
-        set_relative_rate(k_, items_);
-        set_output_multiple(static_cast<int>(k_));
-    }
-
-    void forecast(int symbols, gr_vector_int& required) override {
-        required[0] = static_cast<int>(std::min<size_t>(symbols / k_ * items_, INT32_MAX));
-    }
-
-    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
-                     gr_vector_void_star& outputs) override {
-        const size_t frames = std::min(room / k_, available[0] / items_);
-        decide(inputs[0], frames, outputs);
-        consume_each(static_cast<int>(frames * items_));
-        produce(0, static_cast<int>(frames * k_));
-        if (outputs.size() > 1) produce(1, static_cast<int>(frames));
-        return WORK_CALLED_PRODUCE;
-    }
+          Deciding(decoder, result, tag_below, decoder.code().k(), length_tag) {}
 };
 
 class ListDecoder : public FrameStream<ml_list_decoder> {
 public:
-    ListDecoder(const Decoder& decoder, size_t size)
+    ListDecoder(const Decoder& decoder, size_t size, const std::string& length_tag)
         : gr::sync_decimator("ml_list_decoder", input_of(decoder),
                              outputs_of(size * decoder.code().k(), size),
                              decoder.items_per_frame()),
-          FrameStream(decoder, Result::list, size, 1),
+          FrameStream(decoder, Result::list, size, 1, length_tag),
           size_(size) {}
 
-    int work(int frames, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override {
-        if (outputs.size() == 1) scores_.resize(std::max(scores_.size(), frames * size_));
-        float* scores = outputs.size() > 1 ? static_cast<float*>(outputs[1]) : scores_.data();
-        process(inputs[0], frames, outputs.size(),
-                [&](const Decoder& decoder, Samples samples, size_t first, auto* history) {
-                    auto* messages = static_cast<uint8_t*>(outputs[0]);
-                    decoder.decode_list(samples, size_,
-                                        messages + first * size_ * decoder.code().k(),
-                                        scores + first * size_, history);
-                });
-        return frames;
+private:
+    void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
+                gr_vector_void_star& outputs) override {
+        const size_t first = step.frame * size_;
+        float* scores = outputs.size() > 1 ? static_cast<float*>(outputs[1]) + first
+                                           : at_least(scores_, step.frames * size_);
+        decoder.decode_list(samples, size_,
+                            static_cast<uint8_t*>(outputs[0]) + first * decoder.code().k(), scores,
+                            &history_);
     }
 
-private:
     const size_t size_;
     std::vector<float> scores_;
 };
 
 class SoftDecoder : public FrameStream<ml_soft_decoder> {
 public:
-    explicit SoftDecoder(const Decoder& decoder)
+    SoftDecoder(const Decoder& decoder, const std::string& length_tag)
         : gr::sync_decimator("ml_soft_decoder", input_of(decoder),
                              outputs_of(decoder.bits_per_message() * sizeof(float), 0),
                              decoder.items_per_frame()),
-          FrameStream(decoder, Result::bit_llrs, 1, 1) {}
+          FrameStream(decoder, Result::bit_llrs, 1, 1, length_tag) {}
 
-    int work(int frames, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override {
-        process(inputs[0], frames, 1,
-                [&](const Decoder& decoder, Samples samples, size_t first, auto* history) {
-                    auto* llrs = static_cast<float*>(outputs[0]);
-                    decoder.bit_llrs(samples, llrs + first * decoder.bits_per_message(), history);
-                });
-        return frames;
+private:
+    void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
+                gr_vector_void_star& outputs) override {
+        auto* llrs = static_cast<float*>(outputs[0]) + step.frame * decoder.bits_per_message();
+        decoder.bit_llrs(samples, llrs, &history_);
     }
 };
 
@@ -158,32 +125,37 @@ public:
 
 ml_decoder::sptr ml_decoder::make(const Code& code, const Channel& channel,
                                   const std::string& reliability, double tag_below,
-                                  const std::string& engine, size_t threads) {
+                                  const std::string& engine, size_t threads,
+                                  const std::string& length_tag) {
     return gnuradio::make_block_sptr<VectorDecoder>(Decoder(code, channel, engine, threads),
-                                                    result_for(reliability), tag_below);
+                                                    result_for(reliability), tag_below, length_tag);
 }
 
 ml_decoder_stream::sptr ml_decoder_stream::make(const Code& code, const Channel& channel,
                                                 const std::string& reliability, double tag_below,
-                                                const std::string& engine, size_t threads) {
+                                                const std::string& engine, size_t threads,
+                                                const std::string& length_tag) {
     return gnuradio::make_block_sptr<StreamDecoder>(Decoder(code, channel, engine, threads),
-                                                    result_for(reliability), tag_below);
+                                                    result_for(reliability), tag_below, length_tag);
 }
 
 // These two plan first, because their output sizes mean nothing for a request that is refused.
 
 ml_list_decoder::sptr ml_list_decoder::make(const Code& code, const Channel& channel, size_t size,
-                                            const std::string& engine, size_t threads) {
+                                            const std::string& engine, size_t threads,
+                                            const std::string& length_tag) {
     const Decoder decoder(code, channel, engine, threads);
     decoder.plan(Result::list, size);
-    return gnuradio::make_block_sptr<ListDecoder>(decoder, size);
+    check_list_buffers(code.k(), size);
+    return gnuradio::make_block_sptr<ListDecoder>(decoder, size, length_tag);
 }
 
 ml_soft_decoder::sptr ml_soft_decoder::make(const Code& code, const Channel& channel,
-                                            const std::string& engine, size_t threads) {
+                                            const std::string& engine, size_t threads,
+                                            const std::string& length_tag) {
     const Decoder decoder(code, channel, engine, threads);
     decoder.plan(Result::bit_llrs);
-    return gnuradio::make_block_sptr<SoftDecoder>(decoder);
+    return gnuradio::make_block_sptr<SoftDecoder>(decoder, length_tag);
 }
 
 }  // namespace gr::mailman

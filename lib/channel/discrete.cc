@@ -48,6 +48,34 @@ private:
     double scale_;
 };
 
+/// The costs of a ByteMetric, for floats that hold whole symbols. Any other value is an erasure.
+class FloatSymbolMetric : public Metric {
+public:
+    explicit FloatSymbolMetric(std::shared_ptr<const Metric> bytes)
+        : Metric(bytes->layout, bytes->items, sizeof(float)), bytes_(std::move(bytes)) {
+        missing_level = bytes_->missing_level;
+    }
+
+    void load(const void* frames, size_t count, const std::vector<uint8_t>* earlier,
+              CostBlock& block) const override {
+        const auto* floats = static_cast<const float*>(frames);
+        const auto erased = [&](size_t i) { return !(floats[i] >= 0 && floats[i] < 256); };
+        auto* bytes = reinterpret_cast<uint8_t*>(at_least(block.samples, items));
+        for (size_t i = 0; i < count * items; ++i) {
+            bytes[i] = erased(i) ? 0 : static_cast<uint8_t>(floats[i]);
+        }
+        bytes_->load(bytes, count, earlier, block);
+        for (size_t i = 0; i < count * items; ++i) {
+            for (size_t x = 0; erased(i) && x < layout.q; ++x) {
+                block.rows[i % items * layout.q + x].lane[i / items] = 0;
+            }
+        }
+    }
+
+private:
+    std::shared_ptr<const Metric> bytes_;
+};
+
 class Symmetric : public ChannelModel {
 public:
     Symmetric(std::optional<uint8_t> marker, std::optional<double> crossover)
@@ -66,7 +94,10 @@ public:
     std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
         const auto others = static_cast<double>(q - 1);
         if (marker_ && *marker_ < q) {
-            refuse("marker=", +*marker_, " is a symbol of the code's alphabet of q=", q);
+            refuse("marker=", +*marker_, " is a symbol of the code's alphabet of q=", q,
+                   q < 256
+                       ? ""
+                       : "; with no byte left, only a Python Decoder can mark erasures, as NaN");
         }
         if (crossover_ && *crossover_ >= others / (others + 1)) {
             refuse("crossover=", *crossover_, ": for q=", q, " it must be below ",
@@ -89,6 +120,18 @@ public:
 private:
     std::optional<uint8_t> marker_;
     std::optional<double> crossover_;
+};
+
+class FloatSymbols : public ChannelModel {
+public:
+    explicit FloatSymbols(std::optional<double> crossover) : hard_(std::nullopt, crossover) {}
+    Item item() const override { return Item::real; }
+    std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
+        return std::make_shared<FloatSymbolMetric>(hard_.fit(q, n));
+    }
+
+private:
+    Symmetric hard_;
 };
 
 class Transition : public ChannelModel {
@@ -140,6 +183,10 @@ private:
 };
 
 }  // namespace
+
+Channel detail::erasures_as_nan(std::optional<double> crossover) {
+    return Channel(std::make_shared<FloatSymbols>(crossover));
+}
 
 Channel Channel::hard(std::optional<double> crossover) {
     return Channel(std::make_shared<Symmetric>(std::nullopt, crossover));

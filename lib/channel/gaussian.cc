@@ -192,6 +192,8 @@ public:
             metric = antipodal_metric(n, std::copysign(std::max(gain, 1e-300), amplitude));
         } else {
             metric = std::make_shared<GaussianMetric>(layout, settings_);
+            metric->two_signs = !settings_.complex_samples && points.size() == 2 &&
+                                points[0].real() * points[1].real() < 0;
         }
         if (!settings_.sigma) metric->missing_level = "sigma";
         return metric;

@@ -12,7 +12,9 @@ namespace {
 
 class AntipodalMetric : public Metric {
 public:
-    AntipodalMetric(size_t n, double gain) : Metric(Layout(2, n), n, sizeof(float)), gain_(gain) {}
+    AntipodalMetric(size_t n, double gain) : Metric(Layout(2, n), n, sizeof(float)), gain_(gain) {
+        two_signs = true;
+    }
 
     void load(const void* frames, size_t count, const std::vector<uint8_t>* /*earlier*/,
               CostBlock& block) const override {

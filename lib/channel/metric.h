@@ -60,6 +60,8 @@ public:
     bool sequential = false;
     /// Set when cost is Hamming distance on raw symbols: the nats that one wrong symbol costs.
     std::optional<double> hamming_scale;
+    /// Whether the samples are real, and their sign is the bit.
+    bool two_signs = false;
     /// Byte values that the channel cannot produce. They count as erasures.
     std::bitset<256> foreign;
 };
@@ -79,6 +81,9 @@ public:
 
 /// Fills block.scale, keeping it finite and above zero.
 void set_scale(CostBlock& block, double nats);
+
+/// Symbols as floats, with NaN for an erasure: an alphabet of 256 leaves no byte for a marker.
+Channel erasures_as_nan(std::optional<double> crossover);
 
 /// One real sample a bit, whose log-likelihood ratio for bit 1 is `gain` times the sample.
 std::shared_ptr<Metric> antipodal_metric(size_t n, double gain);

@@ -58,6 +58,20 @@ void check_distinct(const Code::Symbols& words, size_t n) {
     }
 }
 
+/// All positions, backwards: first those outside the message, then the message's own.
+std::vector<size_t> checks_first(const std::vector<size_t>& message_positions, size_t n) {
+    for (const size_t position : message_positions) {
+        if (position >= n) refuse("message_positions: ", position, " is past the length n=", n);
+    }
+    std::vector<size_t> order = complement(message_positions, n);
+    if (order.size() + message_positions.size() != n) {
+        refuse("message_positions: it names a position twice");
+    }
+    order.insert(order.begin(), message_positions.begin(), message_positions.end());
+    std::reverse(order.begin(), order.end());
+    return order;
+}
+
 }  // namespace
 
 Code::Code(std::shared_ptr<const Linear> linear)
@@ -83,19 +97,35 @@ Code Code::from_generator(const Symbols& generator, size_t n, size_t q, const Sy
                                          offset.empty() ? Symbols(n) : offset));
 }
 
-Code Code::from_parity_check(const Symbols& parity_check, size_t n, size_t q) {
+Code Code::from_parity_check(const Symbols& parity_check, size_t n, size_t q,
+                             const std::vector<size_t>& message_positions) {
     const size_t rows = check_matrix("parity_check", parity_check, n, q);
-    // Pivots taken from the right leave the leftmost positions free for the message.
-    auto backwards = complement({}, n);
-    std::reverse(backwards.begin(), backwards.end());
-    Matrix checks = Matrix(Field::of(q), rows, n, parity_check.data()).select_columns(backwards);
-    auto pivots = checks.reduce();
+    const Matrix given(Field::of(q), rows, n, parity_check.data());
+    // Pivots come from the front of this order, which leaves its end free for the message.
+    const std::vector<size_t> order = checks_first(message_positions, n);
+    Matrix checks = given.select_columns(order);
+    const auto pivots = checks.reduce();
     if (pivots.size() == n) {
         refuse("parity_check: its rank is n=", n, ", which leaves no message; is it transposed?");
     }
-    for (size_t& pivot : pivots) pivot = n - 1 - pivot;
-    return Code(std::make_shared<Linear>(checks.select_columns(backwards).null_space(pivots),
-                                         Symbols(n), complement(pivots, n)));
+    const auto free = complement(pivots, n);
+    const size_t k = free.size();
+    if (!message_positions.empty() && message_positions.size() != k) {
+        refuse("message_positions: it has ", message_positions.size(), ", but the code has k=", k);
+    }
+    if (!message_positions.empty() && free[0] != n - k) {
+        refuse("message_positions: a parity check ties position ", order[pivots.back()],
+               " to the others, so they cannot hold every message");
+    }
+    // The null space has a row for each free column, and so the last message symbol's is first.
+    const Matrix basis = checks.null_space(pivots);
+    Matrix generator(given.field(), k, n);
+    std::vector<size_t> positions(k);
+    for (size_t row = 0; row < k; ++row) {
+        positions[row] = order[free[k - 1 - row]];
+        for (size_t c = 0; c < n; ++c) generator.set(row, order[c], basis.at(k - 1 - row, c));
+    }
+    return Code(std::make_shared<Linear>(std::move(generator), Symbols(n), std::move(positions)));
 }
 
 Code Code::from_polynomial(size_t n, const Symbols& coefficients, size_t q) {

@@ -17,7 +17,8 @@ std::vector<int64_t> usable_targets() {
 }
 
 std::string name_of(int64_t target) {
-    return target == HWY_AVX3 ? "AVX-512" : hwy::TargetName(target);
+    const std::string name = target == HWY_AVX3 ? "AVX-512" : hwy::TargetName(target);
+    return name.substr(0, name.find('_'));  // newer Highways call ours NEON_WITHOUT_AES
 }
 
 struct Choice {

@@ -49,6 +49,10 @@ class Channel:
                 value.flags.writeable = False
         vars(self).update(settings, _native=native, dtype=np.dtype(dtype), _settings=settings)
 
+    def _for_arrays(self, q: int) -> NativeChannel:
+        """An array can say more than a stream of `dtype` can."""
+        return self._native
+
     def _replace(self, **changes: Any) -> "Channel":
         return type(self)(**(self._settings | changes))
 
@@ -83,7 +87,11 @@ class Hard(Channel):
 
 
 class Erasure(Channel):
-    """As Hard, with the byte `marker` for an erased symbol. crossover=0 rules out errors."""
+    """As Hard, with the byte `marker` for an erased symbol. crossover=0 rules out errors.
+
+    In an array, NaN and masked entries are erasures too. With q = 256 only they are, since every
+    byte is a symbol.
+    """
 
     marker: int
     crossover: float | None
@@ -93,6 +101,10 @@ class Erasure(Channel):
         crossover = _level("crossover", crossover)
         native = NativeChannel.erasure(marker, crossover)
         self._define(native, np.uint8, marker=marker, crossover=crossover)
+
+    def _for_arrays(self, q: int) -> NativeChannel:
+        no_spare_byte = q == 256 and self.marker == 255
+        return NativeChannel.erasures_as_nan(self.crossover) if no_spare_byte else self._native
 
 
 class DMC(Channel):

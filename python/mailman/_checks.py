@@ -12,9 +12,14 @@ Symbols = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 
 
+def shown(value: object) -> str:
+    """As repr, but the same on numpy 1 and 2, whose scalars name their type."""
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
 def integer(name: str, value: object, least: int = 0, most: int = 2**62) -> int:
     if not isinstance(value, numbers.Integral):
-        raise ValueError(f"{name}={value!r}: it must be a whole number")
+        raise ValueError(f"{name}={shown(value)}: it must be a whole number")
     if int(value) < least:
         raise ValueError(f"{name}={value}: it must be at least {least}")
     if int(value) > most:
@@ -24,23 +29,25 @@ def integer(name: str, value: object, least: int = 0, most: int = 2**62) -> int:
 
 def real(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real):
-        raise ValueError(f"{name}={value!r}: it must be a real number")
+        raise ValueError(f"{name}={shown(value)}: it must be a real number")
     return float(value)
 
 
 def option(name: str, value: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name}={value!r}: it must be one of {', '.join(choices)}")
+        raise ValueError(f"{name}={shown(value)}: it must be one of {', '.join(choices)}")
     return value
 
 
 def instance(name: str, value: object, kind: type[T]) -> T:
     if not isinstance(value, kind):
-        raise ValueError(f"{name}={value!r}: it must be a mailman.{kind.__name__}")
+        raise ValueError(f"{name}={shown(value)}: it must be a mailman.{kind.__name__}")
     return value
 
 
 def numeric(name: str, values: ArrayLike, dimensions: int | None = None) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name}: it has masked entries, which only samples may have")
     try:
         array = np.asarray(values)
     except ValueError:
@@ -61,7 +68,6 @@ def symbols(name: str, values: ArrayLike, q: int, dimensions: int | None = None)
         bad = ~((array >= 0) & (array < q) & (array == np.floor(array)))
         if bad.any():
             where = np.unravel_index(bad.argmax(), array.shape)
-            raise ValueError(
-                f"{name}{list(where)}={array[where]} is outside the alphabet 0 to {q - 1}"
-            )
+            place = [int(i) for i in where]
+            raise ValueError(f"{name}{place}={array[where]} is outside the alphabet 0 to {q - 1}")
     return np.require(array, np.uint8, ["C", "E"])

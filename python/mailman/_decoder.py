@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -56,14 +57,16 @@ class Decoder:
         self._channel = _checks.instance("channel", channel, Channel)
         self._engine = _checks.option("engine", engine, ENGINES)
         self._threads = _checks.integer("threads", threads, 1, _native.MAX_THREADS)
-        self._fitted = _native.Fitted(code._native, channel._native)
+        native = channel._for_arrays(code.q)
+        self._fitted = _native.Fitted(code._native, native)
+        self._watch = _native.SampleWatch(False)
         self._backend: Backend
         if engine == "numba":
             from ._numba.engine import NumbaEngine
 
             self._backend = NumbaEngine(code, self._fitted, self._threads)
         else:
-            self._backend = _native.Decoder(code._native, channel._native, engine, self._threads)
+            self._backend = _native.Decoder(code._native, native, engine, self._threads)
 
     @property
     def code(self) -> Code:
@@ -123,6 +126,8 @@ class Decoder:
         history: list[int] = []
         done = 0
         for piece in frames.pieces():
+            if piece.dtype.kind == "f" and (complaint := self._watch.inspect(self._fitted, piece)):
+                warnings.warn(complaint, stacklevel=3)
             some_messages, some_values, history = self._backend.run(piece, result, size, history)
             if len(piece) == frames.count:
                 messages, values = some_messages, some_values

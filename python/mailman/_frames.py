@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _checks, _native
-from ._channels import Channel, Erasure, LogLikelihoods
+from ._channels import Channel, LogLikelihoods
 
 _PIECE_ITEMS = 1 << 20
 """Arrays that need converting go a piece at a time, so that memory does not grow with them."""
@@ -18,7 +18,10 @@ class Frames:
     """`shape` is that of `y` without its frame; `count` is the number of frames."""
 
     def __init__(self, y: ArrayLike, channel: Channel, fitted: _native.Fitted) -> None:
-        array = _checks.numeric("y", y)
+        if isinstance(y, list | tuple) and any(isinstance(row, np.ma.MaskedArray) for row in y):
+            y = np.ma.stack(y)
+        mask = np.ma.getmaskarray(y) if np.ma.is_masked(y) else None
+        array = _checks.numeric("y", y if mask is None else np.ma.getdata(y))
         frame: tuple[int, ...] = (fitted.items,)
         if isinstance(channel, LogLikelihoods):
             frame = (fitted.terms, fitted.items // fitted.terms)
@@ -35,44 +38,65 @@ class Frames:
         self.shape = array.shape[: -len(frame)]
         self.count = math.prod(self.shape)
         self._array = array if self.shape else array[None]
+        self._mask = None if mask is None else mask.reshape(self._array.shape)
         self._channel = channel
         self._fitted = fitted
 
     def pieces(self) -> Iterator[NDArray[Any]]:
         """At least one (frames, items) array; all of them in one, if they need no copy."""
-        array, items = self._array, self._fitted.items
-        step = max(32, _PIECE_ITEMS // items)
+        step = max(32, _PIECE_ITEMS // self._fitted.items)
+        array = self._array
         ready = (
             array.dtype == self._channel.dtype and array.flags.c_contiguous and array.flags.aligned
         )
-        if ready or self.count <= step:
-            yield self._convert(array.reshape(-1, items))
-            return
-        for first in range(0, self.count, step):
-            if len(self.shape) == 1:
-                piece = array[first : first + step]
-            else:
-                rows = np.arange(first, min(first + step, self.count))
-                piece = array[np.unravel_index(rows, self.shape)]
-            yield self._convert(piece.reshape(-1, items))
+        if self.count <= step or (ready and self._mask is None and not self._symbols_as_floats()):
+            step = max(1, self.count)
+        for first in range(0, max(1, self.count), step):
+            mask = None if self._mask is None else self._slice(self._mask, first, step)
+            yield self._convert(self._slice(array, first, step), mask)
 
-    def _convert(self, piece: NDArray[Any]) -> NDArray[Any]:
+    def _slice(self, array: NDArray[Any], first: int, count: int) -> NDArray[Any]:
+        if count < self.count and len(self.shape) == 1:
+            array = array[first : first + count]
+        elif count < self.count:
+            rows = np.arange(first, min(first + count, self.count))
+            array = array[np.unravel_index(rows, self.shape)]
+        return array.reshape(-1, self._fitted.items)
+
+    def _symbols_as_floats(self) -> bool:
+        return self._channel.dtype == np.uint8 and not self._fitted.takes_bytes
+
+    def _convert(self, piece: NDArray[Any], mask: NDArray[np.bool_] | None) -> NDArray[Any]:
         if self._channel.dtype == np.uint8:
-            return self._to_bytes(piece)
+            return self._to_symbols(piece, mask)
         with np.errstate(over="ignore", under="ignore"):  # past float32, an LLR pins its bit
+            piece = piece if mask is None else np.where(mask, np.nan, piece)
             return np.require(piece, self._channel.dtype, ["C", "A", "E"])
 
-    def _to_bytes(self, piece: NDArray[Any]) -> _checks.Symbols:
-        if piece.dtype.kind == "f" and isinstance(self._channel, Erasure):
-            piece = np.where(np.isnan(piece), self._channel.marker, piece)
+    def _to_symbols(self, piece: NDArray[Any], erased: NDArray[np.bool_] | None) -> NDArray[Any]:
+        if piece.dtype.kind == "f" and (missing := np.isnan(piece)).any():
+            erased = missing if erased is None else erased | missing
+        if erased is not None:
+            piece = np.where(erased, np.uint8(0), piece)
         if piece.dtype == np.uint8:
             samples = np.ascontiguousarray(piece)
         else:
             samples = _checks.symbols("y", piece, 256)
+        if self._symbols_as_floats():
+            floats = samples.astype(np.float32)
+            return floats if erased is None else np.where(erased, np.float32(np.nan), floats)
         index = self._fitted.first_foreign(samples)
         if index < samples.size:
             raise ValueError(
                 f"y: the value {samples.flat[index]} at position {index % samples.shape[1]} of a "
-                f"frame is outside the alphabet of {type(self._channel).__name__} for this code"
+                f"frame is outside the alphabet of {self._channel} for this code"
             )
-        return samples
+        if erased is None:
+            return samples
+        byte = getattr(self._channel, "marker", self._fitted.erased_byte)
+        if byte is None:
+            raise ValueError(
+                f"y: it has erasures, which {self._channel} cannot take with 256 output symbols; "
+                "use Erasure or LogLikelihoods"
+            )
+        return np.ascontiguousarray(np.where(erased, np.uint8(byte), samples))

@@ -31,6 +31,8 @@ def check(code: Code, channel: Channel, result: str, engine: str = "auto", size:
             fitted = _native.Fitted(code._native, channel._native)
             fitted.check(wanted, _checks.integer("size", size, 1))
             fitted.check_engine(engine, wanted, size)
+            if wanted == Result.list:
+                _native.check_list_buffers(code.k, size)
             _verdicts[key] = ""
         except ValueError as error:
             _verdicts[key] = str(error)

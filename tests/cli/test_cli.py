@@ -8,24 +8,9 @@ import flow
 import numpy as np
 import pytest
 from gnuradio import mailman as mm
-from gnuradio.mailman._cli.main import main
 
 GOLAY = mm.Code.named("golay24")
 COMMAND = [sys.executable, "-m", "gnuradio.mailman"]
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(line):
-        try:
-            status = main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_codes_and_info(cli):

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import os
 import struct
 import zipfile
@@ -27,6 +28,16 @@ def saved(save, *arguments, **keywords):
     file = io.BytesIO()
     save(file, *arguments, **keywords)
     return file.getvalue()
+
+
+def big_endian_mat_4(name, matrix):
+    header = struct.pack(">5I", 1000, *matrix.shape, 0, len(name) + 1)
+    return header + name + b"\0" + matrix.astype(">f8").tobytes("F")
+
+
+def mat_with_utf_8_name():
+    plain = saved(scipy.io.savemat, {"abcde": G * 1.0})
+    return plain.replace(struct.pack("<II5s", 1, 5, b"abcde"), b"\x10\0\0\0\5\0\0\0G\xc3\xa9n0")
 
 
 UNNAMED = {
@@ -70,6 +81,19 @@ UNNAMED = {
     "npy": saved(np.save, G.astype(">i2")),
     "npy, fortran": saved(np.save, np.asfortranarray(G.astype(bool))),
     "npz": saved(np.savez, G),
+    **{
+        f"sparse {form}": saved(scipy.sparse.save_npz, scipy.sparse.coo_matrix(G).asformat(form))
+        for form in ("csr", "csc", "coo", "dia", "bsr")
+    },
+    "mat, utf-8 name": mat_with_utf_8_name(),
+    "utf-8 name": f"\u00e9criture = {G.tolist()}",
+    "json lists": json.dumps(G.tolist(), indent=1),
+    "json strings": json.dumps(rows("").split()),
+    "json, another key": json.dumps({"name": "Hamming", "matrix": G.tolist()}),
+    "binary words": rows("", row="0b{1}"),
+    "hex with a length": "n = 7\n0x46 0x25\n0x13 0x0F",
+    "c, no declaration": "{" + rows(",", row="{{{1}}},") + "}",
+    "c, decimal words": "const int n = 7;\nuint8_t rows[] = {70, 37, 19, 15};",
 }
 NAMED = {
     "matlab literal": "G = [" + rows(end="; ")[:-2] + "]; % Hamming",
@@ -91,11 +115,22 @@ NAMED = {
     "mat, compressed": saved(scipy.io.savemat, {"G": G.astype(bool)}, do_compression=True),
     "mat, sparse": saved(scipy.io.savemat, {"G": scipy.sparse.csc_matrix(G * 1.0)}),
     "mat, version 4": saved(scipy.io.savemat, {"name": "x", "G": G * 1.0}, format="4"),
+    "mat, version 4, big-endian": big_endian_mat_4(b"G", G),
+    "json": json.dumps({"n": 7, "weights": [1, 0, 7], "G": G.tolist(), "notes": [{"a": 1}]}),
+    "json, hex": json.dumps({"n": 7, "generator_rows": ["0x46", "0x25", "0x13", "0xf"]}),
+    "c": "#include <stdint.h>\n/* Hamming,\n   {7, 4} */\nstatic const uint8_t G[K][N] =\n{\n"
+    + rows(", ", row="  {{{1}}}, /* row {0}, 100% */")
+    + "};\n",
+    "c, flat": "int G[4 * 7] = {" + rows(",", end=",\n") + "}; // rows",
+    "c, hex bits": "char G[4][7] = {" + rows(",", "0x0{}", "{{{1}}},") + "};",
+    "c++": "constexpr std::array<unsigned, 4> G{0b1000110u, 0b0100101u, 0b0010011u, 0b0001111u};",
 }
 ALISTS = {
     "plain": ALIST,
     "comments": "# Hamming\n" + ALIST.replace("\n", " % note\r\n"),
     "title": "Hamming code\n" + ALIST.replace(" ", "\t"),
+    "a wrapped list": ALIST.replace("1 3 4\n", "1 3\n4\n"),
+    "wrapped weights": ALIST.replace("1 1 1 1 3", "1 1 1 1\n3"),
     "no row lists": "".join(ALIST.splitlines(True)[:11]),
     "abridged": "7 4\n3 4\n1 0 0\n2 0 0\n3 0 0\n4 0 0\n1 2 4\n1 3 4\n2 3 4\n",
     "no weights": "7 4\n3 4\n" + "".join(ALIST.splitlines(True)[4:]),
@@ -104,9 +139,9 @@ ALISTS = {
 
 @pytest.fixture
 def load(tmp_path):
-    def write_and_load(content, kind=None, name="code.dat", q=2):
+    def write_and_load(content, kind=None, name="code.dat", q=2, **more):
         (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return mm.Code.from_file(tmp_path / name, kind, q)
+        return mm.Code.from_file(tmp_path / name, kind, q, **more)
 
     return write_and_load
 
@@ -157,6 +192,53 @@ def test_published_files(data):
             assert code.minimum_distance == int(row["dmin"]), row["file"]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0x8e 0x4d 0x2b 0x17",
+        "0x8E,\n0x4D,\n0x2B,\n0x17,\n",
+        "rows = [0x8e, 0x4d, 0x2b, 0x17]",
+        "static const uint8_t rows[4] PROGMEM = { 0x8eU, 0x4dU,\n 0x2bU, 0x17U };",
+        "unsigned rows[4][2] = {{0x8, 0xe}, {0x4, 0xd}, {0x2, 0xb}, {0x1, 0x7}};",
+    ],
+)
+def test_words_have_four_bits_a_digit(content, load):
+    expected = np.unpackbits(np.uint8([[0x8E], [0x4D], [0x2B], [0x17]]), axis=1)
+    np.testing.assert_array_equal(load(content, "generator").generator, expected)
+
+
+def test_a_length_trims_words(load):
+    for content in ("0x0046 0x0025 0x0013 0x000f", "{{0x8,0xc},{0x4,0xa},{0x2,0x6},{0x1,0xe}}"):
+        np.testing.assert_array_equal(load(content, "generator", length=7).generator, G)
+    with pytest.raises(ValueError, match="line 1: 0x8e does not fit a length of 7"):
+        load("0x8e 0x4d", "generator", length=7)
+    assert load("G = [0x01 0xff]", q=256).generator.tolist() == [[1, 255]]
+
+
+@pytest.mark.parametrize("name", ["code.qc", "code.txt"])
+def test_quasi_cyclic(name, load):
+    eye, zero = np.eye(3, dtype=int), np.zeros((3, 3), int)
+    one, two = np.roll(eye, 1, axis=1), np.roll(eye, 2, axis=1)
+    checks = np.block([[eye, one, zero, eye], [two, zero, eye, one]])
+    content = "4 2 3\n\n0 1 -1 0\n2 -1 0 1\n"
+    code = load(content, name=name)
+    assert (code.n, code.k) == (12, 6) and not (code.generator @ checks.T % 2).any()
+    punctured = load(content + "\n1 1 1 0\n", name=name)
+    np.testing.assert_array_equal(punctured.generator, code.generator[:, :9])
+
+
+def test_protocol_codes_in_json(data):
+    for file, name in [
+        ("rds_26_16", None),
+        ("ccsds_tc_63_56", "ccsds_tc"),
+        ("pocsag_32_21", "pocsag"),
+    ]:
+        code = mm.Code.from_file(data / f"codes/{file}.json")
+        np.testing.assert_array_equal(code.generator, mm.Code.named(name or "rds(A)").generator)
+        assert name is None or (code.offset == mm.Code.named(name).offset).all()
+    assert mm.Code.from_file(data / "codes/ieee802154_oqpsk_16x32.json").size == 16
+
+
 def zipped(name, content):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -197,6 +279,20 @@ BROKEN = [
     (NAMED["mat"][:-9], "ends inside a variable"),
     (b"MATLAB 7.3".ljust(124) + b"\0\2IM", "7.3"),
     (bytes(range(256)), "neither text"),
+    (ALIST.replace("1 3 4\n", "1 3\n9\n"), "line 10: column 6 lists row 9"),
+    (ALIST.replace("1 3 4\n", "1 3\n4 2\n"), "line 10: column 6 lists 2 rows"),
+    ("3 1 4\n1 3\n1 1 1\n3\n1 2\n1 3\n1 1\n1 2 2 3 3 1\n", "line 1: it is a non-binary alist"),
+    ("3 1\n1 3\n1 1 1\n3\n1 2\n1 3\n1 1\n1 2 2 3 3 1\n", "line 5: it is a non-binary alist"),
+    ("%%MatrixMarket matrix coordinate pattern general\n1 2 1\n1 1\n", "Matrix Market"),
+    (b"\x80\x04K\x01.", "pickle"),
+    ('{"G": [[1, 0],\n [0 1]]}', "line 2: it is not valid JSON"),
+    ("int G[] = {1, 0, 0, 1};", "flat C array of bits; give the length"),
+    ("int G[] = {70, 37};", "decimal words, which need a length"),
+    ("int G[2][2] = {{1, 0},\n{0, 1 << 0}};", "line 2: '<<' is not a number"),
+    (
+        saved(np.savez, format="csr", shape=[1, 2], data=[1], indices=[9**9], indptr=[0, 1]),
+        "sparse matrix is damaged",
+    ),
 ]
 
 

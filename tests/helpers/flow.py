@@ -102,3 +102,7 @@ def bpsk(random, code, frames, sigma=0.0):
 
 def bits(text):
     return np.array([int(bit) for bit in text], np.uint8)
+
+
+def log_of(capfd):
+    return "".join(capfd.readouterr())

@@ -108,6 +108,7 @@ def test_irrelevant_fields_are_hidden(editor):
         ({"channel": {"constellation": [1, 2, 3]}}, "3 points"),
         ({"reliability": "posterior"}, "sigma=None"),
         ({"form": "list", "size": 9999}, "size=9999"),
+        ({"code": {"code_name": "pocsag"}, "form": "list", "size": 65535}, "of buffers"),
         ({"engine": "hadamard"}, "power of two"),
         ({"code": {"code_name": "bch(127,64)"}}, "too large"),
         ({"kind": "mailman_burst_decoder", "engine": "syndrome"}, "Hard channel"),
@@ -123,7 +124,11 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
     codes = {
         "named": {"code_name": "hamming(15,11)", "shorten": 7, "puncture": [0], "extend": True},
         "given": {"source": "generator", "matrix": code.generator.tolist(), "offset": [1] * 7},
-        "checked": {"source": "parity_check", "matrix": code.parity_check.tolist()},
+        "checked": {
+            "source": "parity_check",
+            "matrix": code.parity_check.tolist(),
+            "message_positions": '"last"',
+        },
         "code": {"source": "polynomial"},
         "listed": {"source": "codewords", "matrix": [[0, 2], [1, 1]], "q": 3},
         "filed": {"source": "file", "path": tmp_path / "code.txt", "kind": "generator"},
@@ -173,4 +178,5 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "ISI",
         "LogLikelihoods",
     ]
+    assert graph.checked.message_positions == [3, 4, 5, 6]
     assert np.shape(graph.encoders) == (2,) and np.shape(graph.decoders) == (2, 3)

@@ -36,6 +36,8 @@ def python_surface():
                 value = getattr(thing, member, None)
                 if not member.startswith("_") and member not in (
                     "work",
+                    "general_work",
+                    "forecast",
                     "gateway",
                     "to_basic_block",
                 ):

@@ -22,8 +22,10 @@ public:
     /// codeword = message * generator + offset, over GF(q).
     static Code from_generator(const Symbols& generator, size_t n, size_t q = 2,
                                const Symbols& offset = {});
-    /// The rows may be dependent. The message sits in the leftmost positions that can hold it.
-    static Code from_parity_check(const Symbols& parity_check, size_t n, size_t q = 2);
+    /// The rows may be dependent. Message symbol i sits at `message_positions[i]`; by default, the
+    /// message takes the leftmost positions that can hold it.
+    static Code from_parity_check(const Symbols& parity_check, size_t n, size_t q = 2,
+                                  const std::vector<size_t>& message_positions = {});
     /// The multiples of a polynomial, highest power first. Systematic, with the message first.
     static Code from_polynomial(size_t n, const Symbols& coefficients, size_t q = 2);
     /// Any codebook. The message is the row number in base q, most significant digit first.

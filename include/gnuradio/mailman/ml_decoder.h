@@ -13,6 +13,9 @@ namespace gr::mailman {
 /// `reliability` is "margin", "posterior" or "none". Its value goes to the optional second output,
 /// and into a "reliability" tag on each frame where it is at most `tag_below`. Tags anywhere in a
 /// frame move to that frame's output.
+///
+/// Each tag with the key `length_tag` starts a packet and a frame, and its value is rescaled. Items
+/// after a packet's last whole frame are dropped. The other stream decoders do the same.
 class ml_decoder : virtual public gr::sync_decimator, public channel_control {
 public:
     using sptr = std::shared_ptr<ml_decoder>;
@@ -20,7 +23,8 @@ public:
     static sptr make(const Code& code, const Channel& channel,
                      const std::string& reliability = "margin",
                      double tag_below = std::numeric_limits<double>::infinity(),
-                     const std::string& engine = "auto", size_t threads = 1);
+                     const std::string& engine = "auto", size_t threads = 1,
+                     const std::string& length_tag = "");
 };
 
 }  // namespace gr::mailman

@@ -16,7 +16,8 @@ public:
     static sptr make(const Code& code, const Channel& channel,
                      const std::string& reliability = "margin",
                      double tag_below = std::numeric_limits<double>::infinity(),
-                     const std::string& engine = "auto", size_t threads = 1);
+                     const std::string& engine = "auto", size_t threads = 1,
+                     const std::string& length_tag = "");
 };
 
 }  // namespace gr::mailman

@@ -13,7 +13,8 @@ public:
     using sptr = std::shared_ptr<ml_list_decoder>;
 
     static sptr make(const Code& code, const Channel& channel, size_t size,
-                     const std::string& engine = "auto", size_t threads = 1);
+                     const std::string& engine = "auto", size_t threads = 1,
+                     const std::string& length_tag = "");
 };
 
 }  // namespace gr::mailman

@@ -30,6 +30,12 @@ def checked_reliability(reliability: str) -> str:
     return _checks.option("reliability", reliability, ("margin", "posterior", "none"))
 
 
+def checked_length_tag(length_tag: str) -> str:
+    if not isinstance(length_tag, str):
+        raise ValueError(f'length_tag={length_tag!r}: it must be the name of a tag, or ""')
+    return length_tag
+
+
 def checked_tag_key(tag_key: str) -> str:
     if not isinstance(tag_key, str) or not tag_key:
         raise ValueError(f"tag_key={tag_key!r}: it must be the name of a tag")
@@ -47,6 +53,9 @@ class ml_decoder(_native.ml_decoder, _ChannelControl):
 
     `reliability` is "margin", "posterior" or "none". Its value goes to the optional second output,
     and into a "reliability" tag on each frame where it is at most `tag_below`.
+
+    Each `length_tag` tag starts a packet and a frame, and its value is rescaled. Items after a
+    packet's last whole frame are dropped. The other stream decoders do the same.
     """
 
     def __init__(
@@ -57,9 +66,16 @@ class ml_decoder(_native.ml_decoder, _ChannelControl):
         tag_below: float = math.inf,
         engine: str = "auto",
         threads: int = 1,
+        length_tag: str = "",
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
-        super().__init__(_code(code), _channel(channel), *tagging, *_search(engine, threads))
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            *tagging,
+            *_search(engine, threads),
+            checked_length_tag(length_tag),
+        )
 
 
 class ml_decoder_stream(_native.ml_decoder_stream, _ChannelControl):
@@ -73,9 +89,16 @@ class ml_decoder_stream(_native.ml_decoder_stream, _ChannelControl):
         tag_below: float = math.inf,
         engine: str = "auto",
         threads: int = 1,
+        length_tag: str = "",
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
-        super().__init__(_code(code), _channel(channel), *tagging, *_search(engine, threads))
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            *tagging,
+            *_search(engine, threads),
+            checked_length_tag(length_tag),
+        )
 
 
 class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
@@ -85,39 +108,74 @@ class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
     """
 
     def __init__(
-        self, code: Code, channel: Channel, size: int, engine: str = "auto", threads: int = 1
+        self,
+        code: Code,
+        channel: Channel,
+        size: int,
+        engine: str = "auto",
+        threads: int = 1,
+        length_tag: str = "",
     ) -> None:
         size = _checks.integer("size", size, 1)
-        super().__init__(_code(code), _channel(channel), size, *_search(engine, threads))
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            size,
+            *_search(engine, threads),
+            checked_length_tag(length_tag),
+        )
 
 
 class ml_soft_decoder(_native.ml_soft_decoder, _ChannelControl):
     """The a-posteriori LLRs of each frame's message bits, as a vector of floats."""
 
     def __init__(
-        self, code: Code, channel: Channel, engine: str = "auto", threads: int = 1
+        self,
+        code: Code,
+        channel: Channel,
+        engine: str = "auto",
+        threads: int = 1,
+        length_tag: str = "",
     ) -> None:
-        super().__init__(_code(code), _channel(channel), *_search(engine, threads))
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            *_search(engine, threads),
+            checked_length_tag(length_tag),
+        )
 
 
 class ml_encoder(_native.ml_encoder):
-    """Bytes in and out: each k message symbols become a codeword of n."""
+    """Bytes in and out: each k message symbols become a codeword of n.
 
-    def __init__(self, code: Code) -> None:
-        super().__init__(_code(code))
+    Each `length_tag` tag starts a packet, which is padded with zeros to whole messages, and its
+    value is rescaled.
+    """
+
+    def __init__(self, code: Code, length_tag: str = "") -> None:
+        super().__init__(_code(code), checked_length_tag(length_tag))
 
 
 class frame_aligner(_native.frame_aligner):
     """Passes whole frames only, and starts a new one `offset` items after each `tag_key` tag.
 
-    A frame that is cut short is dropped; with `wait`, so is everything before the first tag.
+    A frame that is cut short is dropped; with `wait`, so is everything before the first tag. A
+    `length_tag` tag then counts only its packet's whole frames.
     """
 
     def __init__(
-        self, code: Code, channel: Channel, tag_key: str, offset: int = 0, wait: bool = True
+        self,
+        code: Code,
+        channel: Channel,
+        tag_key: str,
+        offset: int = 0,
+        wait: bool = True,
+        length_tag: str = "",
     ) -> None:
         start = checked_tag_key(tag_key), _checks.integer("offset", offset)
-        super().__init__(_code(code), _channel(channel), *start, bool(wait))
+        super().__init__(
+            _code(code), _channel(channel), *start, bool(wait), checked_length_tag(length_tag)
+        )
 
 
 class burst_decoder(_native.burst_decoder, _ChannelControl):

@@ -15,10 +15,10 @@ from .._channels import Channel, amplitudes
 from .._codes.code import Code
 from .._native import Result
 from .lifetime import KeptAlive
-from .native import checked_reliability
+from .native import checked_length_tag, checked_reliability
 
 
-class ml_decoder_py(KeptAlive, gr.decim_block):
+class ml_decoder_py(KeptAlive, gr.basic_block):
     """ml_decoder, written in Python and numba: the same ports, tags, messages and setters."""
 
     def __init__(
@@ -27,6 +27,7 @@ class ml_decoder_py(KeptAlive, gr.decim_block):
         channel: Channel,
         reliability: str = "margin",
         tag_below: float = math.inf,
+        length_tag: str = "",
     ) -> None:
         from .._numba.engine import NumbaEngine
 
@@ -38,15 +39,18 @@ class ml_decoder_py(KeptAlive, gr.decim_block):
         engine = NumbaEngine(code, _native.Fitted(code._native, channel._native), threads=1)
         items = engine.fitted.items
         engine.run(np.zeros((1, items), channel.dtype), result, 1, [])  # checks, and compiles
+        checked_length_tag(length_tag)
 
         ports = [(np.uint8, (code.k,))] + [np.float32] * (result != Result.decision)
         outputs = gr.py_io_signature(1, len(ports), ports)
-        super().__init__("ml_decoder_py", [channel.dtype], outputs, items)
+        super().__init__("ml_decoder_py", [channel.dtype], outputs)
+        self.set_relative_rate(1, items)
+        self._framer = _native.Framer(items, 1, length_tag, self.alias())
         self._engine = engine
         self._result = result
         self._tag_below = -math.inf if result == Result.decision else tag_below
         self._history: list[int] = []
-        self._warned = False
+        self._watch = _native.SampleWatch(True)
         self._bad_settings = 0
         self._lock = threading.Lock()
         self._log = gr.logger(self.alias())
@@ -75,41 +79,34 @@ class ml_decoder_py(KeptAlive, gr.decim_block):
         """Swaps in a channel that differs only in its values, from the next frame on."""
         self._change(lambda _: _checks.instance("channel", channel, Channel)._native)
 
-    def work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+    def forecast(self, room: int, inputs: int) -> list[int]:
         """Called by the scheduler."""
-        count, items, start = len(outputs[0]), self._engine.fitted.items, self.nitems_read(0)
-        frames = inputs[0][: count * items].reshape(count, items)
-        if start == 0:
-            self._history = []
-        done = 0
-        tags = self.get_tags_in_window(0, 0, count * items)
-        for tag in sorted(tags, key=lambda tag: tag.offset):
-            position = tag.offset - start
-            if pmt.is_symbol(tag.key) and pmt.symbol_to_string(tag.key) in self._setters:
-                boundary = -(-position // items)
-                self._decode(frames, done, boundary, outputs)
-                self._apply(tag.key, tag.value)
-                done = boundary
-            for port in range(len(outputs)):
-                offset = self.nitems_written(port) + position // items
-                self.add_item_tag(port, offset, tag.key, tag.value, tag.srcid)
-        self._decode(frames, done, count, outputs)
-        return count
+        return [self._framer.wanted]
 
-    def _decode(
-        self, frames: NDArray[Any], first: int, end: int, outputs: list[NDArray[Any]]
-    ) -> None:
-        engine, samples = self._engine, frames[first:end]
-        if samples.dtype == np.uint8 and not self._warned:
-            index = engine.fitted.first_foreign(samples)
-            self._warned = index < samples.size
-            if self._warned:
-                self._log.warn(
-                    f"byte {samples.flat[index]} is outside the channel's alphabet; such bytes "
-                    "count as erasures, and are reported only once. Is the input packed?"
-                )
+    def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        """Called by the scheduler."""
+        framer, items, room = self._framer, self._engine.fitted.items, len(outputs[0])
+        count = min(len(inputs[0]), (room + 1) * items)
+        steps = framer.cut(self.get_tags_in_window(0, 0, count), self.nitems_read(0), count, room)
+        for port in range(len(outputs)):
+            for tag in framer.tags_for(self.nitems_written(port), 1):
+                self.add_item_tag(port, tag)
+        for item, frame, frames, starts, setting in steps:
+            if starts:
+                self._history = []
+            if frames:
+                self._decode(inputs[0][item:][: frames * items].reshape(frames, -1), frame, outputs)
+            if setting is not None:
+                self._apply(setting.key, setting.value)
+        self.consume_each(framer.consumed)
+        return framer.frames
+
+    def _decode(self, samples: NDArray[Any], first: int, outputs: list[NDArray[Any]]) -> None:
+        engine, end = self._engine, first + len(samples)
+        if complaint := self._watch.inspect(engine.fitted, samples):
+            self._log.warn(complaint)
         messages, values, self._history = engine.run(samples, self._result, 1, self._history)
-        outputs[0].reshape(len(frames), -1)[first:end] = messages[:, 0]
+        outputs[0].reshape(len(outputs[0]), -1)[first:end] = messages[:, 0]
         if len(outputs) > 1:
             outputs[1][first:end] = values[:, 0]
         if self._tag_below > -math.inf:

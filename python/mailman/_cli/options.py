@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
 from .._codes.code import Code
 from .._decoder import ENGINES
-from .._files.load import KINDS
+from .._files.matrix import KINDS
 
 _CHANNELS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "awgn": (AWGN, ("sigma", "constellation")),
@@ -28,6 +28,10 @@ def warn(message: str) -> None:
     print(f"gr_mailman: warning: {message}", file=sys.stderr)
 
 
+def positions(text: str) -> str | list[int]:
+    return text if text in ("first", "last") else [int(field) for field in text.split(",")]
+
+
 def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
     parser.add_argument(
         "code",
@@ -37,11 +41,22 @@ def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
     )
     parser.add_argument("--kind", choices=KINDS, help="what the file holds, if it does not say")
     parser.add_argument("--q", type=int, default=2, help="the file's alphabet size (default: 2)")
+    parser.add_argument(
+        "--message-positions",
+        type=positions,
+        metavar="WHERE",
+        help="for a parity-check file: first, last, or a list such as 2,4,5,6",
+    )
+    parser.add_argument("--length", type=int, help="the bits in a file's hexadecimal rows")
 
 
 def code_from(text: str, options: argparse.Namespace) -> Code:
     if (os.path.exists(text) and not os.path.isdir(text)) or "." in text or os.sep in text:
-        return Code.from_file(text, options.kind, options.q)
+        return Code.from_file(
+            text, options.kind, options.q, options.message_positions, options.length
+        )
+    if options.message_positions is not None:
+        raise ValueError(f"--message-positions goes with a file, and {text} is a name")
     return Code.named(text)
 
 

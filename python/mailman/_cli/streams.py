@@ -6,10 +6,11 @@ from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .._channels import LogLikelihoods
 from .._decoder import Decoder
-from .._native import Result
+from .._native import Fitted, Result, SampleWatch
+from .._recordings import encoding, sigmf
 from .options import add_channel, add_code, channel_from, code_from, warn
 from .recordings import files_of, open_frames, open_output
 
@@ -29,10 +30,15 @@ def register(commands: Any) -> None:
     parser.add_argument("--bpsk", action="store_true", help="write float32: 0 -> -1, 1 -> +1")
     parser.set_defaults(run=_encode)
 
-    about = "decode bytes, float32 or complex64 samples, as the channel takes, to one symbol a byte"
+    about = "decode samples to messages, one symbol a byte"
     parser = commands.add_parser("decode", help=about, description=f"{about}\n{_FILES}")
     _add_files(parser)
     add = parser.add_argument
+    add(
+        "--type",
+        choices=encoding.TYPES,
+        help="of a raw input's numbers; uint8 is centred on 127.5 (default: as the channel takes)",
+    )
     add("--reliability", metavar="FILE", help="also write a float32 for each frame")
     add("--measure", choices=("margin", "posterior"), default="margin", help="(default: margin)")
     add("--threads", type=int, default=1, help="(default: 1)")
@@ -65,12 +71,6 @@ def _encode(options: argparse.Namespace) -> None:
                 write(words * np.float32(2) - 1 if options.bpsk else words)
 
 
-def _looks_like_bits(samples: NDArray[Any]) -> bool:
-    """Floats that are all 0 or 1, or bytes that are, read as floats."""
-    octets = samples.view(np.uint8)
-    return bool(octets.max() <= 1 or np.isin(samples, (0, 1)).all())
-
-
 def _decode(options: argparse.Namespace) -> None:
     channel = channel_from(options)
     decoder = Decoder(code_from(options.code, options), channel, options.engine, options.threads)
@@ -79,23 +79,28 @@ def _decode(options: argparse.Namespace) -> None:
     if options.reliability == options.output:
         raise ValueError(f"--reliability and --output are both {options.output}")
     _check_distinct(options.input, options.output, options.reliability)
-    fitted = decoder._fitted
+    fitted = Fitted(decoder.code._native, channel._native)  # refuses what only arrays can hold
     with ExitStack() as files:
-        chunks = open_frames(options.input, channel.dtype, fitted.items, files)
+        chunks = open_frames(options.input, channel.dtype, fitted.items, files, options.type)
         write = open_output(options.output, np.dtype(np.uint8), files)
         if options.reliability:
             write_values = open_output(options.reliability, np.dtype(np.float32), files)
         history: list[int] = []
-        watching = True
+        watch = SampleWatch(True)
+        type_is_assumed = options.type is None and sigmf.stem_of(options.input) is None
+        doubting = type_is_assumed and channel.dtype.kind != "u"
         for samples in chunks:
-            if watching and channel.dtype == np.uint8:
-                if (index := fitted.first_foreign(samples)) < samples.size:
-                    warn(f"byte {samples.flat[index]} is outside the alphabet; such are erasures")
-                    watching = False
-            elif watching and samples.view(np.uint8).any():
-                if _looks_like_bits(samples):
-                    warn("the input looks like 0/1 bits, not soft values; try --channel hard")
-                watching = False
+            if (
+                doubting
+                and samples.view(np.uint8).any()
+                and not isinstance(channel, LogLikelihoods)
+            ):
+                likelier = encoding.likelier_type(samples)
+                doubting = likelier is None and samples.size < 64  # too few to be sure
+                if likelier:
+                    warn(f"the input looks like {likelier}")
+            if complaint := watch.inspect(fitted, samples):
+                warn(complaint)
             messages, values, history = decoder._backend.run(
                 samples, Result.__members__[result], 1, history
             )

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .. import _checks, _native
 from .._checks import Symbols
 from .._files import load, save
-from . import catalog, weights
+from . import catalog, matrices, weights
 from .field import check_symbols
 
 
@@ -55,7 +55,7 @@ class Code:
     @classmethod
     def from_generator(cls, G: ArrayLike, q: int = 2, offset: ArrayLike | None = None) -> Code:
         """codeword = message * G + offset, over GF(q). G is used as it is."""
-        rows = _checks.symbols("G", G, _alphabet(q), 2)
+        rows = _checks.symbols("G", matrices.dense("G", G, _alphabet(q)), q, 2)
         n = rows.shape[1]
         shift = _checks.symbols("offset", np.zeros(n) if offset is None else offset, q, 1)
         if len(shift) != n:
@@ -63,13 +63,20 @@ class Code:
         return cls(_native.Code.from_generator(rows, n, q, shift))
 
     @classmethod
-    def from_parity_check(cls, H: ArrayLike, q: int = 2) -> Code:
+    def from_parity_check(
+        cls, H: ArrayLike, q: int = 2, message_positions: matrices.Positions = None
+    ) -> Code:
         """The null space of H, whose rows may be dependent.
 
-        The message sits in the leftmost positions that can hold it: see `message_positions`.
+        `message_positions` says where the message sits: "first", "last" as in gr-fec's LDPC
+        encoder, or a position for each symbol. By default it is the leftmost that can hold it.
+
+        >>> H = ["1001011", "0101110", "0010111"]
+        >>> Code.from_parity_check(H, message_positions="last").encode([1, 0, 0, 0])
+        array([1, 1, 0, 1, 0, 0, 0], dtype=uint8)
         """
-        rows = _checks.symbols("H", H, _alphabet(q), 2)
-        return cls(_native.Code.from_parity_check(rows, rows.shape[1], q))
+        rows = _checks.symbols("H", matrices.dense("H", H, _alphabet(q)), q, 2)
+        return cls(matrices.with_message_at(rows, q, message_positions))
 
     @classmethod
     def from_polynomial(cls, n: int, polynomial: int | Sequence[int], q: int = 2) -> Code:
@@ -91,26 +98,42 @@ class Code:
     @classmethod
     def from_codewords(cls, words: ArrayLike, q: int = 2) -> Code:
         """Any codebook. The message is the row number in base q, most significant digit first."""
-        table = _checks.numeric("words", words, 2)
+        table = _checks.numeric("words", matrices.dense("words", words, _alphabet(q)), 2)
         _checks.integer("len(words)", len(table), 1, _native.MAX_CODEWORDS)
         rows = _checks.symbols("words", table, _alphabet(q))
         return cls(_native.Code.from_codewords(rows, rows.shape[1], q))
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str], kind: str | None = None, q: int = 2) -> Code:
-        """Reads alist, text, CSV, MATLAB, Octave, Sage, GAP, .npy, .npz or .mat.
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        kind: str | None = None,
+        q: int = 2,
+        message_positions: matrices.Positions = None,
+        length: int | None = None,
+    ) -> Code:
+        """Reads alist, .qc, text, CSV, JSON, C, MATLAB, Octave, Sage, GAP, .npy, .npz or .mat.
 
-        `kind` is "generator", "parity_check" or "codewords". It can be left out for an alist file
-        (parity check), and where the file names its matrix G or H.
+        `kind` is "generator", "parity_check" or "codewords". It can be left out for alist and .qc
+        (parity check), and where the file names its matrix G or H. `message_positions` is as for
+        from_parity_check. `length` is the bits in rows that are written as words, such as 0x4b.
         """
-        found = load.load(os.fspath(path), kind, _alphabet(q))
+        if length is not None:
+            length = _checks.integer("length", length, 1, _native.MAX_LENGTH)
+        found = load.load(os.fspath(path), kind, _alphabet(q), length)
         try:
+            if message_positions is not None and found.kind != "parity_check":
+                raise ValueError(
+                    f"message_positions goes with kind='parity_check'; kind={found.kind!r} already "
+                    "fixes the messages"
+                )
             if found.kind == "generator":
                 code = cls.from_generator(found.matrix, found.q, found.offset)
             elif found.kind == "parity_check":
-                code = cls.from_parity_check(found.matrix, found.q)
+                code = cls.from_parity_check(found.matrix, found.q, message_positions)
             else:
                 code = cls.from_codewords(found.matrix, found.q)
+            code = code.punctured(found.punctured)
         except ValueError as error:
             raise ValueError(f"{os.fspath(path)}: {error}") from None
         return cls(code._native, os.path.basename(path))

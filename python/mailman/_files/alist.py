@@ -7,7 +7,7 @@
     for each column, its rows from 1, perhaps padded with zeros
     for each row, its columns
 
-An abridged file has no weight lines, or no row lists.
+An abridged file has no weight lines, or no row lists. A complete one may have its lines wrapped.
 """
 
 import itertools
@@ -21,6 +21,7 @@ from .lines import Line
 from .matrix import FileError, check_shape
 
 Numbers = tuple[int, list[int]]
+_NON_BINARY = "it is a non-binary alist, which is not read; write its matrix out as text, with q"
 _WHOLE = re.compile(r"\+?[0-9]{1,18}(\.0*)?|[0-9]\.[0-9]+[eE]\+?[01]?[0-9]")
 
 
@@ -38,6 +39,8 @@ def resembles(lines: list[Line]) -> bool:
     """Whether it starts with two pairs of numbers, and is not a dense matrix of two columns."""
     body = [_fields(line) for _, line in _after_title(lines)[:6]]
     pairs = [len(fields) == 2 for fields in body]
+    if len(body) > 4 and len(body[0]) == 3 and pairs[1] and str(len(body[2])) in body[0][:2]:
+        return all(map(_WHOLE.fullmatch, body[0] + body[1] + body[2]))  # non-binary
     return (
         len(body) > 2
         and all(pairs[:2])
@@ -91,15 +94,37 @@ def read(lines: list[Line]) -> Symbols:
     if len(lines) < 3:
         raise FileError("the file ends inside the alist header", lines[-1][0] if lines else 1)
     header = [_numbers(line) for line in lines[:2]]
+    if len(header[0][1]) == 3:
+        raise FileError(_NON_BINARY, header[0][0])
     for line, numbers in header:
         if len(numbers) != 2:
             raise FileError(f"a binary alist has 2 numbers here, not {len(numbers)}", line)
-    (first_line, (n, m)), (second_line, (widest, _)) = header
-    check_shape(m, n, first_line)
-    if len(lines) > 4 + n + m:
-        raise FileError(f"a {m} x {n} matrix ends before this line", lines[4 + n + m][0])
+    n, m = header[0][1]
+    check_shape(m, n, header[0][0])
     body = [_numbers(line) for line in lines[2:]]
+    try:
+        return _read_lists(header, body)
+    except FileError as error:
+        cause = error
+    # Zeros are padding, so with the weights in hand the line breaks say nothing.
+    numbers_at = [(line, number) for line, numbers in body for number in numbers]
+    weights = [number for _, number in numbers_at[: n + m]]
+    entries = [(line, number) for line, number in numbers_at[n + m :] if number]
+    if len(weights) == n + m and 0 < sum(weights[:n]) == sum(weights[n:]):
+        if len(entries) == 2 * sum(weights):
+            raise FileError(_NON_BINARY, entries[0][0])
+        if len(entries) == sum(weights):
+            lists = [(body[0][0], weights[:n]), (body[0][0], weights[n:])]
+            for weight, end in zip(weights, itertools.accumulate(weights), strict=True):
+                line = entries[min(end - weight, len(entries) - 1)][0]
+                lists.append((line, [number for _, number in entries[end - weight : end]]))
+            return _read_lists(header, lists)
+    raise cause
 
+
+def _read_lists(header: list[Numbers], body: list[Numbers]) -> Symbols:
+    (_, (n, m)), (second_line, (widest, _)) = header
+    row_weights_line = body[min(1, len(body) - 1)][0]
     weights: list[list[int] | None] = [None, None]
     # A column's list cannot be longer than the largest weight, but the line of weights mostly is.
     if len(body[0][1]) > widest or len(body) not in (n, n + m):
@@ -119,7 +144,7 @@ def read(lines: list[Line]) -> Symbols:
                 f"row {row + 1} and column {column + 1} disagree about their entry", places[row]
             )
     elif weights[1] is not None and columns.sum(axis=0).tolist() != weights[1]:
-        raise FileError("the row weights do not match the column lists", lines[3][0])
+        raise FileError("the row weights do not match the column lists", row_weights_line)
     elif columns.sum(axis=1).max(initial=0) > widest:
         raise FileError(f"a column is heavier than the stated {widest}", second_line)
     if rest:

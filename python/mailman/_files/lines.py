@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)|%|//")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and data[:4096].count(0) > len(data[:4096]) // 3:
         encoding = "utf-16-le" if data[1:4096:2].count(0) > data[:4096:2].count(0) else "utf-16-be"
@@ -32,9 +32,9 @@ def _decode(data: bytes) -> str:
         return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
 
 
-def split(data: bytes) -> list[Line]:
+def split(content: str) -> list[Line]:
     """The lines that are not blank, without comments. Octave's "# name: H" becomes "H ="."""
-    content = _decode(data).rstrip("\x1a\x00")
+    content = content.rstrip("\x1a\x00")
     if "\x00" in content:
         raise FileError("it is neither text nor a .npy, .npz or .mat file")
     if not content.isascii():
@@ -48,6 +48,7 @@ def split(data: bytes) -> list[Line]:
         if "#" in line or "%" in line or "//" in line:
             if re.match(r"\s*#\s*type:.*(sparse|diagonal|permutation)", line):
                 raise FileError("Octave's compact matrices are not read; save full(H)", number)
+            line = re.sub(r"/\*.*?\*/", " ", line)  # a C comment may hold any of the other marks
             skip = re.match(r"\s*#\s*ndims:", line) is not None  # its sizes follow
             name = re.fullmatch(r"\s*#\s*name:\s*(\w+)\s*", line)
             if not re.match(r'"?#"?[,;\t]', line):  # a spreadsheet's heading for row numbers

@@ -1,15 +1,25 @@
-"""Picks a reader by the file's content, and the matrix by its name or the caller's `kind`."""
+"""Recognises a file's format, and picks the matrix that it holds."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _checks
-from . import alist, lines, mat, npy, text
-from .matrix import MOST_BYTES, FileError, Variable
+from . import alist, c_source, json_file, lines, mat, npy, qc, text
+from .matrix import KINDS, MOST_BYTES, FileError, Variable
 
-KINDS = ("generator", "parity_check", "codewords")
 _NAMES = {"g": "generator", "h": "parity_check"} | {kind: kind for kind in KINDS}
+_UNREAD = {
+    b"%%MatrixMarket": "Matrix Market is not read; pass scipy.io.mmread's result as the matrix",
+    b"\x89HDF": "HDF5 is not read; save the matrix as .npy or text",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook is not read; save it as CSV",
+    b"\x1f\x8b": "gzip is not read; unpack it first",
+    b"%PDF": "PDF is not read; copy the matrix into a text file",
+    **{
+        bytes([0x80, version]): "a pickle is never loaded; save the matrix as .npy or text"
+        for version in range(2, 6)
+    },
+}
 
 
 class Found(NamedTuple):
@@ -17,9 +27,10 @@ class Found(NamedTuple):
     matrix: _checks.Symbols
     q: int
     offset: _checks.Symbols | None
+    punctured: tuple[int, ...]
 
 
-def load(path: str, kind: str | None, q: int) -> Found:
+def load(path: str, kind: str | None, q: int, length: int | None) -> Found:
     if kind is not None:
         _checks.option("kind", kind, KINDS)
     with open(path, "rb") as file:
@@ -27,23 +38,37 @@ def load(path: str, kind: str | None, q: int) -> Found:
     try:
         if len(data) > MOST_BYTES:
             raise FileError(f"the file is past the limit of {MOST_BYTES >> 20} MiB")
-        return _choose(_read(data, path, q), kind, q)
+        found = _choose(_read(data, path.lower(), q, length), kind, q)
+        if length not in (None, found.matrix.shape[1]):
+            raise FileError(f"its rows have {found.matrix.shape[1]} symbols, not length={length}")
+        return found
     except FileError as error:
-        place = path if error.line is None else f"{path}, line {error.line}"
+        place = f"{path}, line {error.line}" if error.line else path
         raise ValueError(f"{place}: {error}") from None
 
 
-def _read(data: bytes, path: str, q: int) -> list[Variable]:
+def _read(data: bytes, path: str, q: int, length: int | None) -> list[Variable]:
     if data.startswith(npy.MAGIC):
         return [Variable("", npy.read_array(data))]
     if data.startswith(b"PK\x03\x04"):
         return npy.read_archive(data)
     if mat.is_binary(data):
         return mat.read(data)
-    numbered = lines.split(data)
-    if path.lower().endswith(".alist") or alist.resembles(numbered):
+    for magic, advice in _UNREAD.items():
+        if data.startswith(magic):
+            raise FileError(advice)
+    content = lines.decode(data)
+    if (variables := json_file.read(content, q, length)) is not None:
+        return variables
+    numbered = lines.split(content)
+    if path.endswith(".qc") or qc.resembles(numbered):
+        return qc.read(numbered)
+    if path.endswith(".alist") or alist.resembles(numbered):
         return [Variable("H", alist.read(numbered))]
-    return text.read(numbered, q)
+    length = length or text.stated_length(numbered)
+    if c_source.resembles(numbered):
+        return c_source.read(numbered, q, length)
+    return text.read(numbered, q, length)
 
 
 def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
@@ -71,7 +96,7 @@ def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
     offset = _symbols(by_name["offset"], q).ravel() if "offset" in by_name else None
     if offset is not None and offset.any() and wanted != "generator":
         raise FileError(f"it has an offset, which goes with a generator, not kind={wanted!r}")
-    return Found(wanted, matrix, q, offset)
+    return Found(wanted, matrix, q, offset, candidates[0].punctured)
 
 
 def _symbols(variable: Variable, q: int) -> _checks.Symbols:

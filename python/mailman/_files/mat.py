@@ -21,23 +21,33 @@ _TYPES = {
     9: "f8",
     12: "i8",
     13: "u8",
+    16: "u1",  # UTF-8, for names
 }
 _VERSION_4_TYPES = {0: "f8", 10: "f4", 20: "i4", 30: "i2", 40: "u2", 50: "u1"}
 _MATRIX, _COMPRESSED = 14, 15
 _SPARSE_CLASS, _LAST_NUMERIC_CLASS, _COMPLEX_FLAG = 5, 15, 0x800
 
 
-def _is_version_4(data: bytes) -> bool:
-    return len(data) > 20 and data[0] <= 51 and data[1:4] + data[12:16] + data[17:20] == bytes(10)
+def _version_4_order(data: bytes) -> str | None:
+    """Version 4 has no magic. Its type field's thousands say 0 for little-endian, and 1 for big."""
+    for order, base in ("<", 0), (">", 1000):
+        kind, _, _, imaginary, length = struct.unpack(order + "5I", data[:20].ljust(20, b"\xff"))
+        if len(data) > 20 and 0 <= kind - base <= 52 and imaginary <= 1 and length < 256:
+            return order
+    return None
+
+
+def _name(data: bytes) -> str:
+    return data.rstrip(b"\0").decode("utf-8", "replace")
 
 
 def is_binary(data: bytes) -> bool:
-    return (data[126:128] in (b"IM", b"MI") and 0 in data[124:126]) or _is_version_4(data)
+    return (data[126:128] in (b"IM", b"MI") and 0 in data[124:126]) or bool(_version_4_order(data))
 
 
 def read(data: bytes) -> list[Variable]:
-    if _is_version_4(data):
-        return list(_read_version_4(data))
+    if order := _version_4_order(data):
+        return list(_read_version_4(data, order))
     order = "<" if data[126:128] == b"IM" else ">"
     if struct.unpack(order + "H", data[124:126]) != (0x100,):
         raise FileError("version 7.3 (HDF5) is not read; in MATLAB, save with -v7")
@@ -94,7 +104,7 @@ def _variable(content: bytes, order: str) -> Variable | None:
     if not _SPARSE_CLASS <= flags & 0xFF <= _LAST_NUMERIC_CLASS or flags & _COMPLEX_FLAG:
         return None
     shape = take_whole(2).tolist()
-    name = take(0).tobytes().decode("latin-1")
+    name = _name(take(0).tobytes())
     if len(shape) != 2 or not name:
         return None
     rows, columns = shape
@@ -118,17 +128,18 @@ def _variable(content: bytes, order: str) -> Variable | None:
     return Variable(name, matrix)
 
 
-def _read_version_4(data: bytes) -> Iterator[Variable]:
+def _read_version_4(data: bytes, order: str) -> Iterator[Variable]:
     at = 0
     while at + 20 <= len(data):
-        kind, rows, columns, imaginary, length = struct.unpack_from("<5I", data, at)
+        kind, rows, columns, imaginary, length = struct.unpack_from(order + "5I", data, at)
+        kind -= 1000 * (order == ">")
         is_text = kind % 10 == 1
         if kind - is_text not in _VERSION_4_TYPES or imaginary:
             raise FileError("version 4 is read only for full, real matrices; save with -v7")
         check_shape(rows, columns)
-        dtype = np.dtype("<" + _VERSION_4_TYPES[kind - is_text])
+        dtype = np.dtype(order + _VERSION_4_TYPES[kind - is_text])
         start = at + 20 + length
-        name = data[at + 20 : start].rstrip(b"\0").decode("latin-1")
+        name = _name(data[at + 20 : start])
         at = start + rows * columns * dtype.itemsize
         if at > len(data):
             raise FileError(f"it ends inside a {rows} x {columns} variable")

@@ -9,6 +9,10 @@ from .. import _native
 MOST_BYTES = 64 << 20
 """Of a file, and of what a compressed one expands to."""
 MOST_ENTRIES = _native.MAX_LENGTH**2
+KINDS = ("generator", "parity_check", "codewords")
+
+Row = tuple[int, list[str]]
+"""A line number, and the fields of the row that starts there."""
 
 
 class FileError(ValueError):
@@ -25,6 +29,8 @@ class Variable(NamedTuple):
     values: NDArray[Any]
     lines: tuple[int, ...] = ()
     """Of each row, in a text file."""
+    punctured: tuple[int, ...] = ()
+    """Columns that the file says are not sent."""
 
 
 def check_shape(rows: int, columns: int, line: int | None = None) -> None:

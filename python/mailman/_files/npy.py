@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import sparse
 from .matrix import MOST_BYTES, FileError, Variable, check_shape
 
 MAGIC = b"\x93NUMPY"
@@ -51,6 +52,8 @@ def read_archive(data: bytes) -> list[Variable]:
                 raise FileError("it is a zip file with no arrays; save a spreadsheet as CSV")
             if sum(item.file_size for item in members) > MOST_BYTES:
                 raise FileError(f"it expands past the limit of {MOST_BYTES >> 20} MiB")
+            if {"format.npy", "shape.npy", "data.npy"} <= {item.filename for item in members}:
+                return [Variable("", sparse.read_archive(data))]
             for item in members:
                 if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise FileError(f"{item.filename} has a compression that numpy does not write")

@@ -1,17 +1,11 @@
 """Writes a code as alist, or as MATLAB-style text that names its variables."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .. import _checks
 from . import alist
-from .load import KINDS
-from .matrix import MOST_BYTES, MOST_ENTRIES
-
-if TYPE_CHECKING:
-    from .._codes.code import Code
+from .matrix import KINDS, MOST_BYTES, MOST_ENTRIES
 
 
 def _assignment(name: str, matrix: _checks.Symbols) -> str:
@@ -19,7 +13,8 @@ def _assignment(name: str, matrix: _checks.Symbols) -> str:
     return f"{name} = [\n{rows}];\n"
 
 
-def save(code: Code, path: str, kind: str | None) -> None:
+def save(code: Any, path: str, kind: str | None) -> None:
+    """`code` is a Code, which is built on this package and so is not named here."""
     as_alist = path.lower().endswith(".alist")
     if kind is None:
         kind = "parity_check" if as_alist else "generator" if code.is_linear else "codewords"

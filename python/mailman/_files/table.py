@@ -10,10 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from .matrix import FileError, Variable, check_shape
-
-Row = tuple[int, list[str]]
-"""A line number, and the fields of the row that starts there."""
+from . import words
+from .matrix import FileError, Row, Variable, check_shape
 
 _WORDS = {".": 0.0, "false": 0.0, "true": 1.0}
 _CORNERS = ("", "#", "row", "index", "no", "no.", "nr", "id", "i")
@@ -79,9 +77,11 @@ def _split_strings(rows: list[Row], q: int) -> list[Row]:
     return [(line, list("".join(fields))) for line, fields in rows]
 
 
-def to_variable(name: str, rows: list[Row], q: int) -> Variable | None:
-    """None if the rows are all title."""
-    rows, numbered = _drop_headings(rows, q)
+def to_variable(
+    name: str, rows: list[Row], q: int, length: int | None = None, joined: bool = False
+) -> Variable | None:
+    """None if the rows are all title. `length` and `joined` say how to read rows of words."""
+    rows, numbered = _drop_headings(words.expand(rows, q, length, joined), q)
     if not rows:
         return None
     rows = _split_strings(_drop_first_column(rows, q, numbered), q)

@@ -7,11 +7,11 @@ line is a row.
 import re
 
 from .lines import Line
-from .matrix import MOST_ENTRIES, FileError, Variable, check_shape
-from .table import Row, to_variable
+from .matrix import MOST_ENTRIES, FileError, Row, Variable, check_shape
+from .table import to_variable
 
 _ASSIGNMENT = re.compile(
-    r"\s*(?:>>>? |sage: |gap> )?([A-Za-z_]\w*)\s*(?::?=|<-)(?![^\[]*=)|\s*\"?([GH])\"?:?[\s,;]*$"
+    r"\s*(?:>>>? |sage: |gap> )?([^\W\d]\w*)\s*(?::?=|<-)(?![^\[]*=)|\s*\"?([GH])\"?:?[\s,;]*$"
 )
 _COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _GAP_ELEMENT = re.compile(r"(0\s*\*\s*)?Z\(2\)(\^0)?")
@@ -21,7 +21,18 @@ _AROUND_ROWS = re.compile(r"[\s,()]*|[\s(]*[A-Za-z_][\w.]*\s*\([^\[]*|\s*\*\s*1\
 _RULE = re.compile(r"[\s\[\]|+-]*--[\s\[\]|+-]*")
 
 
-def read(lines: list[Line], q: int) -> list[Variable]:
+def stated_length(lines: list[Line]) -> int | None:
+    """From "n = 7", in a title, an assignment or a C declaration."""
+    found = {
+        int(match[1])
+        for _, line in lines[:200]
+        if "=" in line
+        for match in re.finditer(r"\b[nN]\s*=\s*([1-9][0-9]{0,3})\s*(?:[;,)]|$|\s[A-Za-z])", line)
+    }
+    return found.pop() if len(found) == 1 else None
+
+
+def read(lines: list[Line], q: int, length: int | None) -> list[Variable]:
     parts: list[tuple[str, list[Line]]] = [("", [])]
     for number, line in lines:
         match = _ASSIGNMENT.match(line)
@@ -36,7 +47,8 @@ def read(lines: list[Line], q: int) -> list[Variable]:
             q = max(q, int(stated[1]))
         rows = _bracketed_rows(part) if any(map(_opens_matrix, _texts(part))) else _plain_rows(part)
         single = name.lower() in ("q", "n", "k", "m", "d", "dmin")
-        variable = to_variable(name, rows, 2**31 if single else q)
+        nested = len(rows) > 1 and sum(line.count("[") for line in _texts(part)) > 1
+        variable = to_variable(name, rows, 2**31 if single else q, length, nested)
         if variable is not None:
             variables.append(variable)
         elif name in ("G", "H") and part:

@@ -14,13 +14,14 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from .._compile import compiled
 from .rows import LANES, add, fill, if_less, load, store
 
 Rows = NDArray[np.float32]
 Offsets = NDArray[np.uint32]
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def build_tables(rows: Rows, steps: Offsets) -> None:
     """V U: each step makes a row from a shorter pattern's row and one more position's cost."""
     for i in range(len(steps)):
@@ -36,14 +37,14 @@ def _cost(rows: Rows, index: Offsets, word: int) -> Any:
     return total
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def score(rows: Rows, index: Offsets, costs: Rows) -> None:
     """A row of `costs` for each word in `index`."""
     for word in range(len(index)):
         store(costs, word * LANES, _cost(rows, index, word))
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def best_two(rows: Rows, index: Offsets, first: int, state: Rows) -> None:
     """Updates three rows: the least cost, the next, and the number of the first cheapest word.
 
@@ -61,7 +62,7 @@ def best_two(rows: Rows, index: Offsets, first: int, state: Rows) -> None:
     store(state, 2 * LANES, winner)
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def offer(costs: Rows, first: int, heaps: NDArray[np.uint64]) -> None:
     """Offers rows of costs to each frame's heap of its cheapest words, which has the worst on top.
 

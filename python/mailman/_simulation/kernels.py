@@ -1,15 +1,16 @@
 """The simulator's compiled loops. numpy's normal generator alone is slower than the decoder."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from .._compile import compiled
 
 f = np.float32
 u = np.uint64
 _PAIRS = 256
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def add_noise(samples: NDArray[np.float32], sigma: float, key: np.uint64) -> None:
     """Adds Gaussian noise in place, by Box and Muller's method on SplitMix64.
 
@@ -48,7 +49,7 @@ def add_noise(samples: NDArray[np.float32], sigma: float, key: np.uint64) -> Non
             samples[u(first + i)] += noise[i]
 
 
-@njit(nogil=True, cache=True)
+@compiled()
 def map_bits(bits: NDArray[np.uint8], zero: float, one: float) -> NDArray[np.float32]:
     """A two-point real constellation, which is the common case."""
     samples = np.empty(len(bits), np.float32)

@@ -104,7 +104,10 @@ class Link:
             return self._corrupt(random, words, crossover_at(self.code, self.axis, self.value))
         if isinstance(channel, Erasure):
             words = self._corrupt(random, words, channel.crossover or 0)
-            words[random.random(words.shape) < self.value] = channel.marker
+            erased = random.random(words.shape) < self.value
+            if self.code.q == 256:
+                return np.where(erased, np.float32(np.nan), words)
+            words[erased] = channel.marker
             return words
         if isinstance(channel, DMC):
             received = np.empty_like(words)

@@ -36,13 +36,19 @@ def _here(link: Link, sizes: Iterable[int]) -> Generator[Counts, None, None]:
         yield link.run(batch, frames)
 
 
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):  # macOS and Windows lack it
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 @contextmanager
 def runner(workers: int | None, scheduler: str | None) -> Iterator[Runner]:
     if scheduler is not None:
         with _cluster(scheduler) as run:
             yield run
         return
-    count = workers or len(os.sched_getaffinity(0))
+    count = workers or _cores()
     if count == 1:
         yield _here
         return

@@ -10,6 +10,9 @@
 #include <gnuradio/mailman/pdu_decoder.h>
 
 #include "bindings.h"
+#include "blocks/back_pressure.h"
+#include "blocks/buffers.h"
+#include "blocks/framer.h"
 
 namespace gr::mailman::bindings {
 namespace {
@@ -41,6 +44,34 @@ void bind_decimator(py::module_& module, const char* name) {
     bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module, name);
 }
 
+/// What the Python blocks borrow from the C++ ones.
+void bind_helpers(py::module_& module) {
+    using detail::Framer;
+    py::class_<Framer>(module, "Framer")
+        .def(py::init([](size_t items, size_t stride, const std::string& length_tag,
+                         const std::string& name) {
+            return Framer(items, stride, Framer::Rest::drop, length_tag,
+                          std::make_shared<gr::logger>(name));
+        }))
+        .def_property_readonly("wanted", &Framer::wanted)
+        .def_property_readonly("consumed", &Framer::consumed)
+        .def_property_readonly("frames", &Framer::frames)
+        .def("tags_for", &Framer::tags_for, py::return_value_policy::copy)
+        .def("cut", [](Framer& framer, std::vector<gr::tag_t> tags, uint64_t first,
+                       size_t available, size_t room) {
+            py::list steps;
+            for (const auto& step : framer.cut(tags, first, available, room)) {
+                steps.append(py::make_tuple(step.item, step.frame, step.frames, step.starts,
+                                            std::optional(step.setting)));
+            }
+            return steps;
+        });
+    module.def("check_list_buffers", &detail::check_list_buffers);
+    module.def("wait_for_subscribers", &detail::wait_for_subscribers,
+               py::call_guard<py::gil_scoped_release>());
+    module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
+}
+
 }  // namespace
 
 void bind_blocks(py::module_& module) {
@@ -58,8 +89,7 @@ void bind_blocks(py::module_& module) {
         .def("error_count", &pdu_decoder::error_count);
     bind<fec_encoder, gr::fec::generic_encoder>(module, "fec_encoder");
     bind<fec_decoder, gr::fec::generic_decoder>(module, "fec_decoder");
-
-    module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
+    bind_helpers(module);
 }
 
 }  // namespace gr::mailman::bindings

@@ -1,4 +1,5 @@
 #include "bindings.h"
+#include "channel/watch.h"
 #include "decoder/checks.h"
 #include "decoder/planner.h"
 #include "support/flush_denormals.h"
@@ -58,6 +59,7 @@ void bind_channel(py::module_& module) {
     py::class_<Channel>(module, "Channel")
         .def_static("hard", &Channel::hard)
         .def_static("erasure", &Channel::erasure)
+        .def_static("erasures_as_nan", &detail::erasures_as_nan)
         .def_static("dmc", &Channel::dmc)
         .def_static("gaussian", &gaussian)
         .def_static("llr", &Channel::llr)
@@ -76,6 +78,15 @@ void bind_channel(py::module_& module) {
         .def_property_readonly("memory", [](Self self) { return self.metric->layout.memory; })
         .def_property_readonly("per_sample",
                                [](Self self) { return self.metric->layout.per_sample; })
+        .def_property_readonly("takes_bytes",
+                               [](Self self) { return self.channel.item() == Item::byte; })
+        .def_property_readonly("erased_byte",
+                               [](Self self) -> std::optional<size_t> {
+                                   for (size_t byte = 0; byte < 256; ++byte) {
+                                       if (self.metric->foreign[byte]) return byte;
+                                   }
+                                   return std::nullopt;
+                               })
         .def("costs", &Fitted::costs)
         .def("first_foreign",
              [](Self self, const Bytes& bytes) {
@@ -93,6 +104,13 @@ void bind_channel(py::module_& module) {
             Fitted changed(self.code, channel);
             detail::check_same_frames(self.channel, *self.metric, channel, *changed.metric);
             return changed;
+        });
+
+    py::class_<detail::SampleWatch>(module, "SampleWatch")
+        .def(py::init<bool>())
+        .def("inspect", [](detail::SampleWatch& watch, Self fitted, const py::array& samples) {
+            return watch.inspect(*fitted.metric, samples.data(),
+                                 samples.nbytes() / fitted.channel.item_size());
         });
 }
 

@@ -52,8 +52,8 @@ void bind_code(py::module_& module) {
             slow)
         .def_static(
             "from_parity_check",
-            [](const Bytes& rows, size_t n, size_t q) {
-                return Code::from_parity_check(flat(rows), n, q);
+            [](const Bytes& rows, size_t n, size_t q, const std::vector<size_t>& positions) {
+                return Code::from_parity_check(flat(rows), n, q, positions);
             },
             slow)
         .def_static(

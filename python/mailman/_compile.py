@@ -1,0 +1,18 @@
+"""numba's compiler, with a cache wherever one can be kept."""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+
+def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
+    """As numba.njit. The function releases the GIL, so that a flowgraph's other blocks run."""
+
+    def decorate(function: Callable[..., Any]) -> Any:
+        try:
+            return njit(nogil=True, cache=True, **options)(function)
+        except RuntimeError:  # neither the install nor the home folder can be written
+            return njit(nogil=True, **options)(function)
+
+    return decorate

@@ -1,0 +1,1 @@
+"""Sample files: raw, and SigMF."""

@@ -1,0 +1,119 @@
+import json
+import tarfile
+from pathlib import Path
+
+import flow
+import numpy as np
+import pytest
+from gnuradio import mailman as mm
+
+GOLAY = mm.Code.named("golay24")
+
+
+def stored_as(name, y, level=40):
+    if name == "uint8":
+        return np.floor(level * y + 128).clip(0, 255).astype(name)
+    if name.startswith("int"):
+        most = np.iinfo(name).max
+        return np.round(level * y * (most + 1) / 128).clip(-most, most).astype(name)
+    return y.astype(name)
+
+
+def decoded():
+    return np.fromfile("out", np.uint8).reshape(-1, 12).tolist()
+
+
+@pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float32", "float64", "complex64"])
+def test_each_type(name, cli, random):
+    messages, y = flow.bpsk(random, GOLAY, 200, 0.4)
+    stored_as(name, y).tofile("in")
+    assert cli(f"decode golay24 -i in -o out --type {name}") == (0, "", "")
+    assert decoded() == messages.tolist()
+    if name != "complex64":  # for a complex channel, the numbers are I and Q in turn
+        points = "--constellation=-1-1j,-1+1j,1-1j,1+1j"
+        assert cli(f"decode golay24 -i in -o out --type {name} {points}") == (0, "", "")
+        assert decoded() == messages.tolist()
+
+
+def test_unsigned_bytes_are_centred_and_keep_their_size(cli):
+    np.uint8([128, 127, 130]).tofile("in")
+    assert (
+        cli("decode repetition(3) --channel llr --type uint8 -i in -o out --reliability r")[0] == 0
+    )
+    assert np.fromfile("r", np.float32).tolist() == [2.5]
+
+
+@pytest.mark.parametrize("sigma", [0, 0.5])
+@pytest.mark.parametrize("level", [8, 32, 64, 127])
+@pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float64"])
+def test_another_type_read_as_float32_gets_a_warning(name, level, sigma, cli, random):
+    if (name, level, sigma) == ("int16", 64, 0):
+        level = 60  # two of +-0x4000 are a good float32, +-2.004
+    y = flow.bpsk(random, GOLAY, 200)[1] + random.normal(0, sigma, (200, 24))
+    stored_as(name, y if level > 8 else y.astype(np.float32), level).tofile("in")
+    err = cli("decode golay24 -i in -o out")[2]
+    assert "--type" in err and name in err and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("scale", [1e-20, 1, 3000, 1e20])
+@pytest.mark.parametrize("sigma", [0, 0.1, 3])
+def test_real_float32_gets_none(scale, sigma, cli, random):
+    y = scale * flow.bpsk(random, GOLAY, 200, sigma)[1]
+    for value in (None, 1e30, np.nan, -np.inf, 0):
+        y[:, :8] = y[:, :8] if value is None else value
+        y.astype(np.float32).tofile("in")
+        assert cli("decode golay24 -i in -o out") == (0, "", "")
+
+
+def write_sigmf(data, captures=(), **fields):
+    fields = {"datatype": "rf32_le", "version": "1.0.0"} | fields
+    captures = [{"core:sample_start": at, "core:header_bytes": size} for at, size in captures]
+    metadata = {"global": {f"core:{k}": v for k, v in fields.items()}, "captures": captures}
+    Path("in.sigmf-meta").write_text(json.dumps(metadata | {"annotations": []}))
+    Path(fields.get("dataset", "in.sigmf-data")).write_bytes(data)
+
+
+@pytest.mark.parametrize("name", ["in.sigmf-meta", "in.sigmf"])
+def test_sigmf_headers_and_trailer_are_skipped(name, cli, random):
+    messages, y = flow.bpsk(random, GOLAY, 5, 0.3)
+    data = b"header!" + y.tobytes()[:120] + b"mid" + y.tobytes()[120:] + b"the end"
+    write_sigmf(data, [(0, 7), (10, 0), (30, 3)], trailing_bytes=7)
+    with tarfile.open("in.sigmf", "w") as archive:
+        for part in ("in.sigmf-data", "in.sigmf-meta"):
+            archive.add(part, f"in/{part}")
+    assert cli(f"decode golay24 -i {name} -o out") == (0, "", "")
+    assert decoded() == messages.tolist()
+
+
+@pytest.mark.parametrize("datatype", ["ru8", "ri8", "ru16_le", "ri16_be", "ri32_le", "rf64_be"])
+def test_sigmf_values_are_those_of_the_sigmf_package(datatype, cli, random):
+    sigmf = pytest.importorskip("sigmf")
+    numbers = random.normal(size=64).astype(">f8") if "f" in datatype else random.bytes(64)
+    write_sigmf(bytes(numbers), datatype=datatype)
+    line = "decode repetition(1) --channel llr -i in.sigmf-meta -o out --reliability r"
+    assert cli(line) == (0, "", "")
+    ours = np.fromfile("r", np.float32) * (2.0 * np.fromfile("out", np.uint8) - 1)
+    np.testing.assert_allclose(ours, sigmf.sigmffile.fromfile("in").read_samples(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "settings, cause",
+    [
+        ({"captures": [(0, 500)]}, "core:header_bytes"),
+        ({"datatype": "rf16_le"}, "core:datatype 'rf16_le'"),
+        ({"num_channels": 2}, "2 channels"),
+    ],
+)
+def test_sigmf_that_cannot_be_read_is_refused_by_name(settings, cause, cli):
+    write_sigmf(bytes(96), **settings)
+    status, _, err = cli("decode golay24 -i in.sigmf-meta -o out")
+    assert status == 1 and cause in err
+
+
+def test_message_positions_and_length(cli):
+    Path("h.txt").write_text("H = [0x4b 0x2e 0x17]")
+    flow.bits("1101000").tofile("in")
+    assert (
+        cli("decode h.txt --length 7 --message-positions last --channel hard -i in -o out")[0] == 0
+    )
+    assert np.fromfile("out", np.uint8).tolist() == [1, 0, 0, 0]
