@@ -45,7 +45,9 @@ public:
         get_tags_in_range(tags_, 0, first, end);
         detail::sort_by_offset(tags_);
         for (const gr::tag_t& tag : tags_) {
-            if (tag.offset >= scanned_ && tag.key == key_) starts_.push_back(tag.offset + offset_);
+            if (tag.offset < scanned_) continue;
+            if (tag.key == key_) starts_.push_back(tag.offset + offset_);
+            if (length_tag_.length(tag) > 0) ends_.push_back(tag.offset + length_tag_.length(tag));
         }
         scanned_ = end;
 
@@ -53,10 +55,14 @@ public:
         uint64_t position = first;
         size_t written = 0;
         while (position < end && written + items_ <= static_cast<size_t>(room)) {
+            for (; !ends_.empty() && ends_.front() <= position; ends_.pop_front()) {
+                aligned_ = !wait_;
+            }
             for (; !starts_.empty() && starts_.front() <= position; starts_.pop_front()) {
                 aligned_ = true;
             }
-            const uint64_t stop = starts_.empty() ? UINT64_MAX : starts_.front();
+            const uint64_t stop = std::min(starts_.empty() ? UINT64_MAX : starts_.front(),
+                                           ends_.empty() ? UINT64_MAX : ends_.front());
             if (!aligned_ || stop < position + items_) {
                 dropped_ += std::min(stop, end) - position;
                 position = std::min(stop, end);
@@ -68,13 +74,7 @@ public:
             for (gr::tag_t& held : held_) forward(held, position, target);
             held_.clear();
             for (; tag != tags_.end() && tag->offset < position + items_; ++tag) {
-                // A packet's length belongs on the first item of its first frame.
-                if (length_tag_.has_key(*tag) &&
-                    (tag->offset != position || (tag->key == key_ && offset_ > 0))) {
-                    hold(*tag);
-                } else {
-                    forward(*tag, tag->offset, target + tag->offset - position);
-                }
+                forward(*tag, tag->offset, target + tag->offset - position);
             }
             std::copy_n(static_cast<const uint8_t*>(inputs[0]) + (position - first) * item_size_,
                         items_ * item_size_,
@@ -91,6 +91,7 @@ private:
         aligned_ = !wait_;
         scanned_ = 0;
         starts_.clear();
+        ends_.clear();
         held_.clear();
     }
 
@@ -122,6 +123,7 @@ private:
     bool aligned_ = false;
     uint64_t scanned_ = 0;
     std::deque<uint64_t> starts_;
+    std::deque<uint64_t> ends_;  // of packets
     std::vector<gr::tag_t> tags_;
     std::vector<gr::tag_t> held_;
     std::atomic<uint64_t> dropped_{0};

@@ -47,8 +47,6 @@ def test_unsigned_bytes_are_centred_and_keep_their_size(cli):
 @pytest.mark.parametrize("level", [8, 32, 64, 127])
 @pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float64"])
 def test_another_type_read_as_float32_gets_a_warning(name, level, sigma, cli, random):
-    if (name, level, sigma) == ("int16", 64, 0):
-        level = 60  # two of +-0x4000 are a good float32, +-2.004
     y = flow.bpsk(random, GOLAY, 200)[1] + random.normal(0, sigma, (200, 24))
     stored_as(name, y if level > 8 else y.astype(np.float32), level).tofile("in")
     err = cli("decode golay24 -i in -o out")[2]

@@ -117,6 +117,7 @@ NAMED = {
     "mat, version 4": saved(scipy.io.savemat, {"name": "x", "G": G * 1.0}, format="4"),
     "mat, version 4, big-endian": big_endian_mat_4(b"G", G),
     "json": json.dumps({"n": 7, "weights": [1, 0, 7], "G": G.tolist(), "notes": [{"a": 1}]}),
+    "json, fenced": "```json\n// Hamming\n" + json.dumps({"G": G.tolist()}) + "\n```\n",
     "json, hex": json.dumps({"n": 7, "generator_rows": ["0x46", "0x25", "0x13", "0xf"]}),
     "c": "#include <stdint.h>\n/* Hamming,\n   {7, 4} */\nstatic const uint8_t G[K][N] =\n{\n"
     + rows(", ", row="  {{{1}}}, /* row {0}, 100% */")

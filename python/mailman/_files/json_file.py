@@ -1,6 +1,7 @@
 """JSON: a matrix, or an object that names some. A row is a list, a string of bits, or a word."""
 
 import json
+import re
 from typing import Any
 
 from .matrix import KINDS, FileError, Row, Variable
@@ -11,12 +12,13 @@ _MATRICES = {"g", "h", *KINDS}
 
 def read(text: str, q: int, length: int | None) -> list[Variable] | None:
     """None if it is not JSON. Python's and GAP's lists look the same at first."""
-    start = text.lstrip("\ufeff \t\r\n")
+    text = re.sub(r"(?m)^[ \t]*(#|//|```).*", "", text.lstrip("\ufeff"))
+    start = text.lstrip()
     is_object = start[:1] == "{" and start[1:].lstrip()[:1] == '"'
     if not is_object and not (start[:1] == "[" and start[1:].lstrip()[:1] == '"'):
         return None
     try:
-        content = json.loads(text.lstrip("\ufeff"))
+        content = json.loads(text)
     except (ValueError, RecursionError) as error:
         if not is_object:
             return None

@@ -70,6 +70,9 @@ def likelier_type(samples: NDArray[Any]) -> str | None:
         tops = words[1::2] >> 20 & 0x7FF
         if np.mean((tops == 0) | (abs(tops.astype(int) - 1023) < 20)) > 0.95 and tops.any():
             return "float64; try --type float64"
-    if scattered or (len(np.unique(octets)) == 2 and octets.min() > 0):
+    two_levels = any(
+        len(levels := np.unique(words.view(kind))) == 2 and levels[0] > 0 for kind in ("u1", "u2")
+    )
+    if scattered or (two_levels and len(sizes) > 1):
         return "integers, not float32; try --type int8, uint8 or int16"
     return None
