@@ -5,6 +5,7 @@ from pathlib import Path
 
 import arrays
 import flowgraphs
+import packets
 import paper
 import scaling
 import threadpoolctl
@@ -27,6 +28,11 @@ SECTIONS = {
         scaling.large,
         scaling.limits,
         paper.paper,
+        packets.packet_curve,
+        packets.packet_cases,
+        packets.packet_echoes,
+        packets.packet_speed,
+        packets.packet_clutter,
         weak_signals.recordings,
         weak_signals.multipath,
         weak_signals.curves,

@@ -41,6 +41,7 @@ add_library(
     engine/trellis/tree.cc
     decoder/decoder.cc
     decoder/match.cc
+    decoder/misfit.cc
     decoder/parallel.cc
     decoder/planner.cc)
 target_include_directories(

@@ -7,6 +7,7 @@ array([1, 0, 1, 1], dtype=uint8)
 """
 
 from . import _grc, _native  # noqa: F401  (the GRC blocks reach _grc through this module)
+from ._blocks.displays import loss_meter, text_sink
 from ._blocks.estimator import channel_estimator
 from ._blocks.native import (
     burst_decoder,
@@ -20,7 +21,9 @@ from ._blocks.native import (
     ml_soft_decoder,
     pdu_decoder,
 )
+from ._blocks.packet_link import packet_receiver, packet_transmitter
 from ._blocks.python_decoder import ml_decoder_py
+from ._blocks.synchronizers import burst_synchronizer, frame_synchronizer, sync_detector
 from ._blocks.threshold import fit_threshold
 from ._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
 from ._codes.code import Code
@@ -45,20 +48,27 @@ __all__ = [
     "LogLikelihoods",
     "Plan",
     "burst_decoder",
+    "burst_synchronizer",
     "channel_estimator",
     "fec_decoder",
     "fec_encoder",
     "fit_threshold",
     "frame_aligner",
+    "frame_synchronizer",
     "instruction_set",
     "instruction_sets",
+    "loss_meter",
     "ml_decoder",
     "ml_decoder_py",
     "ml_decoder_stream",
     "ml_encoder",
     "ml_list_decoder",
     "ml_soft_decoder",
+    "packet_receiver",
+    "packet_transmitter",
     "pdu_decoder",
     "set_instruction_set",
     "simulate",
+    "sync_detector",
+    "text_sink",
 ]

@@ -33,6 +33,12 @@ def real(name: str, value: object) -> float:
     return float(value)
 
 
+def within(name: str, value: object, least: float, most: float) -> float:
+    if not least <= (number := real(name, value)) <= most:
+        raise ValueError(f"{name}={value}: it must be from {least} to {most}")
+    return number
+
+
 def option(name: str, value: str, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name}={shown(value)}: it must be one of {', '.join(choices)}")

@@ -33,6 +33,8 @@ class Backend(Protocol):
 
     def plan(self, result: Result, list_size: int, /) -> tuple[str, float, int]: ...
 
+    def with_channel(self, channel: _native.Channel, /) -> Backend: ...
+
     def run(
         self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
     ) -> tuple[Symbols, Floats, list[int]]:
@@ -90,6 +92,15 @@ class Decoder:
         """
         wanted = Result.__members__[_checks.option("result", result, Result.__members__)]
         return Plan(*self._backend.plan(wanted, _checks.integer("size", size, 1)))
+
+    def with_channel(self, channel: Channel) -> Decoder:
+        """A decoder on the same tables, for a channel that differs only in its values."""
+        changed = object.__new__(Decoder)
+        vars(changed).update(vars(self))
+        native = _checks.instance("channel", channel, Channel)._for_arrays(self._code.q)
+        changed._channel, changed._fitted = channel, self._fitted.with_channel(native)
+        changed._backend = self._backend.with_channel(native)
+        return changed
 
     def decode(self, y: ArrayLike) -> Symbols:
         """The most likely messages, (..., k)."""

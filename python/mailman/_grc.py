@@ -3,10 +3,15 @@
 import hashlib
 import pickle
 
+from numpy.typing import ArrayLike
+
 from . import _checks, _native
-from ._channels import Channel
+from ._channels import LLR, Channel
 from ._codes.code import Code
 from ._native import Result
+from ._packets.format import Format
+from ._sync.misfit import check_channel
+from ._sync.word import known_symbols
 
 _verdicts: dict[bytes, str] = {}
 
@@ -39,3 +44,17 @@ def check(code: Code, channel: Channel, result: str, engine: str = "auto", size:
     if _verdicts[key]:
         raise ValueError(_verdicts[key])
     return True
+
+
+def check_packets(code: Code, sps: int, modulation: str, decoded: bool = False) -> bool:
+    form = Format(code, sps, str(modulation))
+    return not decoded or check(form.code, LLR(), "list", size=2)
+
+
+def check_frames(code: Code, channel: Channel) -> bool:
+    check_channel(channel)
+    return check(code, channel, "decision")
+
+
+def check_word(name: str, word: ArrayLike, least: int) -> bool:
+    return len(known_symbols(name, word, least)) > 0

@@ -98,18 +98,45 @@ def test_text_link_with_frequency_and_clock_offset(frequency, clock, gain, compi
     sink.close()
     lines = run_script(compiled("text_receiver"), "--path", received).splitlines()
     corrected = [int(line.split()[0]) for line in lines if line.endswith("corrected: 'Grüße!'")]
-    assert len(corrected) >= 50  # of 60; the loops need the first few
-    assert sum(corrected) > 50
+    assert len(corrected) == len(lines) == 200000 // (4 * (250 + 8 * 24 - 1) + 49 + 1000)
+    assert sum(corrected) > 20
 
 
-def test_multipath_has_the_same_receiver():
-    first, second = (
-        {block["name"]: block["parameters"] for block in example(name)["blocks"]}
-        for name in ("text_receiver", "multipath")
+def test_loopback_follows_its_sliders(compiled):
+    script = compiled("loopback")
+    driver = script.with_name("drive.py")
+    driver.write_text(
+        """
+import time
+import numpy as np
+import pmt
+from PyQt5 import Qt
+from gnuradio import blocks
+from loopback import loopback
+application = Qt.QApplication([])
+graph, store = loopback(), blocks.message_debug()
+sinks = [blocks.vector_sink_f() for _ in range(2)]
+for port, sink in enumerate(sinks):
+    graph.connect((graph.meter, port), sink)
+graph.msg_connect(graph.receiver, "pdus", store, "store")
+graph.set_ebn0(2.5)
+graph.set_offset(-0.07)
+graph.start()
+while min(len(sink.data()) for sink in sinks) < 150:
+    application.processEvents()
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+seen = [pmt.to_python(pmt.car(store.get_message(i))) for i in range(store.num_messages())]
+means = [np.mean([each[key] for each in seen]) for key in ("frequency", "snr")]
+print("result", *(sink.data()[-1] for sink in sinks), *means)
+"""
     )
-    shared = set(first) & set(second) - {"taps"}
-    assert {"offset", "timing", "phase", "estimator", "decoder"} <= shared
-    assert all(first[name] == second[name] for name in shared)
+    loss, ideal, frequency, snr = map(
+        float, re.findall("result (.*)", run_script(driver))[0].split()
+    )
+    assert 0.5 < ideal < 0.7 and abs(loss - ideal) < 0.2
+    assert abs(frequency + 0.07) < 1e-4 and abs(snr + 0.5) < 0.3
 
 
 def test_joint_ml_beats_the_linear_equaliser(compiled):

@@ -1,5 +1,7 @@
 """The block definitions, through the editor's own model."""
 
+import itertools
+
 import flow
 import numpy as np
 import pytest
@@ -112,6 +114,18 @@ def test_irrelevant_fields_are_hidden(editor):
         ({"engine": "hadamard"}, "power of two"),
         ({"code": {"code_name": "bch(127,64)"}}, "too large"),
         ({"kind": "mailman_burst_decoder", "engine": "syndrome"}, "Hard channel"),
+        ({"kind": "mailman_packet_transmitter", "sps": 1}, "sps=1"),
+        ({"kind": "mailman_packet_receiver", "code": {"code_name": "rs(7,3,8)"}}, "binary"),
+        ({"kind": "mailman_packet_receiver", "max_offset": 1000}, "max_offset"),
+        ({"kind": "mailman_sync_detector", "word": '"1acf"'}, "only 0 and 1"),
+        ({"kind": "mailman_burst_synchronizer", "preamble": [1, 0]}, "at least 16"),
+        (
+            {
+                "kind": "mailman_frame_synchronizer",
+                "channel": {"kind": "isi", "history": '"decided"'},
+            },
+            "no history to decide",
+        ),
     ],
 )
 def test_mistakes_show_in_the_editor(settings, cause, editor):
@@ -148,6 +162,15 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "packets": ("mailman_pdu_decoder", {}),
     }
     connections = ["source 0 aligner 0", "strobe strobe packets pdus"]
+    blocks |= {
+        "detector": ("mailman_sync_detector", {}),
+        "frames": ("mailman_frame_synchronizer", {}),
+        "widen": ("blocks_float_to_complex", {}),
+        "bursts": ("mailman_burst_synchronizer", {}),
+        "end": ("blocks_null_sink", {"type": "complex"}),
+    }
+    chain = ["source", "detector", "frames", "widen", "bursts", "end"]
+    connections += [f"{first} 0 {second} 0" for first, second in itertools.pairwise(chain)]
     forms = {
         "vectors": ({}, "byte", 4),
         "symbols": ({"form": "stream"}, "byte", 1),

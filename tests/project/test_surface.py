@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import flow
+import link
 import numpy as np
 import pmt
 import yaml
@@ -47,7 +48,7 @@ def python_surface():
 def grc_surface():
     for path in sorted(ROOT.glob("grc/*.yml")):
         block = yaml.safe_load(path.read_text())
-        for parameter in block["parameters"]:
+        for parameter in block.get("parameters", []):
             start = f"grc {block['id']} {parameter['id']}"
             yield f"{start} = {parameter['default']}"
             if parameter["dtype"] == "enum":
@@ -72,6 +73,11 @@ def keys():
     )
     [(metadata, _)] = flow.bursts(y, mm.burst_decoder(code, mm.AWGN(), "start"), tags=tags)
     yield from (f"metadata {key}" for key in sorted(metadata))
+    golay = mm.Code.named("golay24")
+    sent = link.transmit(mm.packet_transmitter(golay), [link.pdu(b"x")])
+    [(metadata, _)], _ = link.receive(mm.packet_receiver(golay), sent.data())
+    yield from (f"packet metadata {key}" for key in sorted(metadata))
+    yield from sorted(f"burst tag {pmt.symbol_to_string(tag.key)}" for tag in sent.tags())
 
 
 def surface():

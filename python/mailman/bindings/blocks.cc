@@ -1,3 +1,5 @@
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/mailman/burst_decoder.h>
 #include <gnuradio/mailman/fec_decoder.h>
 #include <gnuradio/mailman/fec_encoder.h>
@@ -69,6 +71,10 @@ void bind_helpers(py::module_& module) {
     module.def("check_list_buffers", &detail::check_list_buffers);
     module.def("wait_for_subscribers", &detail::wait_for_subscribers,
                py::call_guard<py::gil_scoped_release>());
+    module.def("input_ended", [](const gr::basic_block_sptr& block) {
+        const auto detail = std::static_pointer_cast<gr::block>(block)->detail();
+        return detail && detail->input(0)->done() && detail->input(0)->items_available() == 0;
+    });
     module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
 }
 

@@ -1,6 +1,7 @@
 #include "bindings.h"
 #include "channel/watch.h"
 #include "decoder/checks.h"
+#include "decoder/misfit.h"
 #include "decoder/planner.h"
 #include "support/flush_denormals.h"
 
@@ -87,6 +88,16 @@ void bind_channel(py::module_& module) {
                                    }
                                    return std::nullopt;
                                })
+        .def("misfits",
+             [](Self self, const py::array& samples, const Bytes& messages) {
+                 const size_t frames = messages.size() / self.code.k();
+                 Floats shares(static_cast<py::ssize_t>(frames));
+                 float* out = shares.mutable_data();
+                 const py::gil_scoped_release release;
+                 detail::misfits(self.code, *self.metric, samples.data(), frames, messages.data(),
+                                 out);
+                 return shares;
+             })
         .def("costs", &Fitted::costs)
         .def("first_foreign",
              [](Self self, const Bytes& bytes) {

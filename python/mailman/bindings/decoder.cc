@@ -51,6 +51,7 @@ void bind_decoder(py::module_& module) {
                 return std::make_tuple(plan.engine, plan.operations, plan.memory);
             },
             slow)
+        .def("with_channel", &Decoder::with_channel)
         .def("run", &run);
 }
 

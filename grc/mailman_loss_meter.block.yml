@@ -1,0 +1,53 @@
+id: mailman_loss_meter
+label: Packet Loss Meter
+category: '[Mailman]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: 'code'
+-   id: ebn0
+    label: Eb/N0 (dB)
+    dtype: real
+    default: '4'
+-   id: window
+    label: Window (packets)
+    dtype: int
+    default: '200'
+
+inputs:
+-   domain: message
+    id: sent
+-   domain: message
+    id: received
+    # The check is true, or raises the error that the editor then shows.
+    optional: >-
+        ${ not mailman._grc.check_packets(code, 2, "bpsk", True) }
+
+outputs:
+-   domain: stream
+    dtype: float
+    label: loss
+-   domain: stream
+    dtype: float
+    label: ideal
+
+asserts:
+- ${ -50 <= ebn0 <= 100 }
+- ${ window >= 1 }
+
+templates:
+    imports: from gnuradio import mailman
+    make: |-
+        mailman.loss_meter(${code}, ${ebn0}, ${window})
+    callbacks:
+    - set_ebn0(${ebn0})
+
+documentation: >-
+    Compares the PDUs that were sent with those that were received; they should differ from each
+    other. For each packet it gives the share lost over the window, and the share that ML would
+    lose on perfectly aligned words at that Eb/N0.
+
+file_format: 1

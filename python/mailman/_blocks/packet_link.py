@@ -1,0 +1,154 @@
+"""The two ends of the packet link."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._codes.code import Code
+from .._packets.format import MOST_BYTES, Format
+from .._packets.repair import MOST_RETRIES
+from .lifetime import KeptAlive
+from .outputs import Outbox, publish
+
+_OWN_TAGS = ("packet_len", "tx_sob", "tx_eob")
+_LARGEST_BUFFER = 1 << 22
+
+
+class packet_transmitter(KeptAlive, gr.basic_block):
+    """Turns each PDU of 1 to 1,500 bytes on "pdus" into a burst of complex samples.
+
+    A burst has the tags "packet_len", "tx_sob" and "tx_eob", and its PDU's metadata, such as
+    "tx_time". It ends with `gap` zeros. With `fill`, zeros also flow while there is nothing to
+    send. Any other message is logged, and goes to "errors".
+    """
+
+    def __init__(
+        self, code: Code, sps: int = 4, modulation: str = "bpsk", gap: int = 0, fill: bool = False
+    ) -> None:
+        self._form = Format(code, sps, modulation)
+        self._gap = _checks.integer("gap", gap, 0, 1 << 26)
+        super().__init__("packet_transmitter", None, [np.complex64])
+        self._fill, self._outbox, self._refused = bool(fill), Outbox(), 0
+        self._queue: deque[Any] = deque()
+        self._port = pmt.intern("pdus")
+        if not fill:  # a tagged-stream block downstream needs a whole burst at once
+            longest = (self._form.symbol_count(MOST_BYTES) + 12) * sps + gap
+            self.set_min_output_buffer(0, min(2 * longest, _LARGEST_BUFFER))
+        self.message_port_register_in(self._port)
+        self.message_port_register_out(pmt.intern("errors"))
+        self.set_msg_handler(self._port, self._accept)
+
+    @property
+    def symbol_energy(self) -> float:
+        """Es: the sum of a symbol's squared samples. Noise of power N0 a sample gives Es/N0."""
+        return self._form.amplitude**2
+
+    def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        """Called by the scheduler."""
+        ended = self.gateway.finished()
+        # A sender's last PDUs can still be queued when its word that it has ended is read.
+        while not self.gateway.empty_p(self._port):
+            self._accept(self.gateway.delete_head_nowait(self._port))
+        if self._queue and not self._outbox:
+            self._modulate(self._queue.popleft())
+        if self._outbox or ended or not self._fill:
+            return self._outbox.drain(self, outputs[0])
+        outputs[0][:] = 0
+        return len(outputs[0])
+
+    def _accept(self, message: Any) -> None:
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            cause = "it is not a PDU of bytes"
+        elif not 1 <= (length := pmt.length(pmt.cdr(message))) <= MOST_BYTES:
+            cause = f"it has {length} bytes, and a packet holds 1 to {MOST_BYTES}"
+        else:
+            self._queue.append(message)
+            return
+        self._refused += 1
+        if self._refused.bit_count() == 1:
+            gr.logger(self.alias()).warn(
+                f"did not send a message ({self._refused} so far): {cause}"
+            )
+        metadata, data = pmt.make_dict(), message
+        if pmt.is_pair(message) and pmt.is_dict(pmt.car(message)):
+            metadata, data = pmt.car(message), pmt.cdr(message)
+        metadata = pmt.dict_add(metadata, pmt.intern("error"), pmt.intern(cause))
+        self.message_port_pub(pmt.intern("errors"), pmt.cons(metadata, data))
+
+    def _modulate(self, pdu: Any) -> None:
+        burst = self._form.burst(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+        burst = np.pad(burst, (0, self._gap))
+        tags: list[tuple[int, Any, Any, Any]] = [(0, "packet_len", len(burst), None)]
+        metadata = pmt.car(pdu)
+        while pmt.is_pair(metadata) and pmt.is_pair(entry := pmt.car(metadata)):
+            if pmt.write_string(pmt.car(entry)) not in _OWN_TAGS:
+                tags.append((0, pmt.car(entry), pmt.cdr(entry), None))
+            metadata = pmt.cdr(metadata)
+        tags += [(0, "tx_sob", True, None), (len(burst) - 1, "tx_eob", True, None)]
+        self._outbox.add(burst, tags)
+
+
+class packet_receiver(KeptAlive, gr.sync_block):
+    """Finds the packets of a packet_transmitter in a complex stream, and sends them on "pdus".
+
+    Their carrier may be off by `max_offset` cycles a sample, and their echoes may span `taps`
+    symbols. When a CRC fails, up to `retries` sets of runners-up are tried; a packet that still
+    fails goes to "errors". "symbols" has each packet's corrected symbols, for a constellation.
+
+    The metadata has "offset", "frequency", "snr" and "repaired", and for each word "corrected"
+    and "reliability".
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        sps: int = 4,
+        modulation: str = "bpsk",
+        max_offset: float = 0.1,
+        taps: int = 5,
+        retries: int = 1024,
+    ) -> None:
+        from .._packets.receiver import Receiver
+
+        self._receiver = Receiver(
+            Format(code, sps, modulation),
+            _checks.within("max_offset", max_offset, 0, 0.5),
+            _checks.integer("taps", taps, 1, 16),
+            _checks.integer("retries", retries, 0, MOST_RETRIES),
+        )
+        super().__init__("packet_receiver", [np.complex64], None)
+        self._received = self._failed = 0
+        for port in ("pdus", "errors", "symbols"):
+            self.message_port_register_out(pmt.intern(port))
+
+    @property
+    def received_count(self) -> int:
+        """Packets whose CRC matched."""
+        return self._received
+
+    @property
+    def failed_count(self) -> int:
+        """Packets whose header came, and which went to "errors"."""
+        return self._failed
+
+    def work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        """Called by the scheduler."""
+        if self.nitems_read(0) == 0:
+            self._receiver.restart()
+        for packet in self._receiver.push(inputs[0]):
+            metadata = packet.metadata | {"offset": pmt.from_uint64(packet.metadata["offset"])}
+            payload = np.frombuffer(packet.payload, np.uint8)
+            if packet.error is None:
+                self._received += 1
+                publish(self, "pdus", metadata, payload)
+            else:
+                self._failed += 1
+                publish(self, "errors", metadata | {"error": packet.error}, payload)
+            if len(packet.symbols):
+                publish(self, "symbols", {}, packet.symbols)
+        return len(inputs[0])

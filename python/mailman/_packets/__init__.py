@@ -1,0 +1,1 @@
+"""The packet link: its format on the air, and its receiver."""

@@ -1,0 +1,77 @@
+"""Somebody else's format: 63 chips and 32 Golay words, shaped by GNU Radio's filter."""
+
+from dataclasses import replace
+
+import air
+import flow
+import numpy as np
+import pytest
+from gnuradio import mailman as mm
+from gnuradio.filter import firdes
+
+GOLAY = mm.Code.named("golay24")
+PREAMBLE = [0x7D59BB49C5E51841 >> i & 1 for i in range(63)]
+PULSE = np.array(firdes.root_raised_cosine(1, 4, 1, 0.35, 45))
+BPSK, QPSK = np.array([-1, 1 + 0j]), np.array([-1 - 1j, -1 + 1j, 1 - 1j, 1 + 1j]) / 2**0.5
+
+
+def carried(points, esn0, count, path, pulse=PULSE):
+    random = np.random.default_rng(1)
+    messages = random.integers(0, 2, (count, 32, 12))
+    bits = GOLAY.encode(messages).reshape(count, -1)
+    body = points[bits if len(points) == 2 else 2 * bits[:, ::2] + bits[:, 1::2]]
+    shaped = [np.convolve(np.kron([*BPSK[PREAMBLE], *row], [1, 0, 0, 0]), pulse) for row in body]
+    return messages.reshape(count, -1), *path.carry(random, shaped, np.dot(pulse, pulse), esn0)
+
+
+@pytest.mark.parametrize(
+    "points, esn0, pulse", [(BPSK, 2, PULSE), (QPSK, 6, PULSE), (BPSK, 4, [1, 1, 1, 1])]
+)
+def test_the_burst_decoder_takes_its_output(points, esn0, pulse):
+    messages, y, truth = carried(points, esn0, 40, air.Path(), pulse)
+    synchronizer = mm.burst_synchronizer(PREAMBLE, pulse, 4, 1536 // len(points), points)
+    decoder = mm.burst_decoder(GOLAY, mm.AWGN(1, points), "sync", words=32)
+    found = flow.bursts(y, synchronizer, decoder)
+    np.testing.assert_allclose([info["sync"] for info, _ in found], np.array(truth)[:, 0], atol=1.2)
+    assert (np.array([bits for _, bits in found]) == messages).all(axis=1).sum() >= 39
+
+
+def test_its_tags_are_true_and_the_last_burst_comes_out():
+    path = replace(air.Path(), echoes=(1, 0, 0, 0, 0.5j))
+    messages, y, truth = carried(BPSK, 12, 5, path)
+    y = y[: int(truth[-1][0]) + 4 * (63 + 768) + 20]
+
+    def synchronizer():
+        return mm.burst_synchronizer(PREAMBLE, PULSE, 4, 768, taps=3, tag_key="start")
+
+    [sink] = flow.through(y, synchronizer(), kinds="c", chunk=500)
+    assert len(sink.data()) == 5 * 768
+    assert [at for at, _ in flow.tags_of(sink, "start")] == [768 * i for i in range(5)]
+    values = {
+        key: [v for _, v in flow.tags_of(sink, key)] for key in ("frequency", "sigma", "taps")
+    }
+    np.testing.assert_allclose(values["frequency"], np.array(truth)[:, 1], atol=2e-5)
+    np.testing.assert_allclose(values["sigma"], (0.5 / 10**1.2) ** 0.5, 0.25)
+    assert all(abs(abs(taps[1] / taps[0]) - 0.5) < 0.1 for taps in values["taps"])
+    channel = mm.ISI([1 + 0j, 0, 0], history="decided", preamble=PREAMBLE)
+    found = flow.bursts(y, synchronizer(), mm.burst_decoder(GOLAY, channel, "start", words=32))
+    assert np.array_equal([bits for _, bits in found], messages)
+
+
+def test_clutter_gives_nothing():
+    y = air.clutter(np.random.default_rng(2), 300_000)
+    [sink] = flow.through(y, mm.burst_synchronizer(PREAMBLE, PULSE, 4, 100), kinds="c")
+    assert not sink.data()
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        ({"preamble": "0101"}, "at least 16"),
+        ({"pulse": [0]}, "pulse"),
+        ({"symbols": 0}, "symbols=0"),
+    ],
+)
+def test_bad_arguments(arguments, cause):
+    with pytest.raises(ValueError, match=cause):
+        mm.burst_synchronizer(**dict(preamble=PREAMBLE, pulse=PULSE, sps=4, symbols=9) | arguments)
