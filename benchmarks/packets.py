@@ -92,9 +92,10 @@ def packet_cases() -> None:
 
     def row(name: str, code: mm.Code, path: Any, count: int, **form: Any) -> list[object]:
         grid = np.arange(1.5, 6.1, 0.5)
-        ideal = -np.log(
-            [air.ideal_loss(code, form.get("length", 48), x, 1000) + 1e-9 for x in grid]
-        )
+        losses = [1.0]
+        while losses[-1] > 0.04:
+            losses.append(air.ideal_loss(code, form.get("length", 48), grid[len(losses) - 1]))
+        ideal, grid = -np.log(losses[1:]), grid[: len(losses) - 1]
         ebn0 = float(np.interp(-np.log(0.1), ideal, grid))
         plain, retried = _losses(code, path, ebn0, count, **form)
         cost = ebn0 - np.interp(-np.log(plain), ideal, grid)

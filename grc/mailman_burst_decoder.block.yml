@@ -52,14 +52,21 @@ parameters:
     label: Engine
     dtype: enum
     default: 'auto'
-    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard']
-    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard']
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard', 'search']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard', 'Search']
     hide: part
 -   id: threads
     label: Threads
     dtype: int
     default: '1'
     hide: part
+-   id: budget
+    label: Budget
+    dtype: int
+    default: '0'
+    options: ['0', '2**12', '2**16', '2**20']
+    option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
+    hide: ${ 'none' if budget else 'part' }
 
 inputs:
 -   domain: stream
@@ -68,7 +75,7 @@ inputs:
     id: channel
     # check() is true, or raises the error that the editor then shows.
     optional: >-
-        ${ mailman._grc.check(code, channel, reliability, engine) }
+        ${ mailman._grc.check(code, channel, reliability, engine, 1, budget) }
 
 outputs:
 -   domain: message
@@ -92,7 +99,7 @@ templates:
         % else:
         ${ min_fit if reject == 'fit' else -1 }\
         % endif
-        , '${engine}', ${threads})
+        , '${engine}', ${threads}, ${budget} or None)
     callbacks:
     - set_channel(${channel})
     - |-
@@ -121,5 +128,9 @@ documentation: >-
 
     Tags and messages with the keys "sigma", "crossover" and "taps" change the channel from the
     next burst on.
+
+
+    A code that is too large to decode exactly needs a Budget of candidates a frame. The
+    metadata then has each word's "gap", which is 0 for a proof.
 
 file_format: 1

@@ -49,8 +49,8 @@ parameters:
     label: Engine
     dtype: enum
     default: 'auto'
-    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard']
-    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard']
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard', 'search']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard', 'Search']
     hide: ${ 'part' if implementation == 'cpp' else 'all' }
 -   id: threads
     label: Threads
@@ -62,6 +62,13 @@ parameters:
     dtype: string
     default: '""'
     hide: ${ 'none' if length_tag else 'part' }
+-   id: budget
+    label: Budget
+    dtype: int
+    default: '0'
+    options: ['0', '2**12', '2**16', '2**20']
+    option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
+    hide: ${ 'all' if implementation != 'cpp' else 'none' if budget else 'part' }
 
 inputs:
 -   domain: stream
@@ -74,7 +81,8 @@ inputs:
         reliability if implementation == 'python' or form in ('vector', 'stream')
         else 'list' if form == 'list' else 'bit_llrs',
         engine if implementation == 'cpp' else 'mailman',
-        size if implementation == 'cpp' and form == 'list' else 1) }
+        size if implementation == 'cpp' and form == 'list' else 1,
+        budget if implementation == 'cpp' else 0) }
 
 outputs:
 -   domain: stream
@@ -100,12 +108,12 @@ templates:
         % if implementation == 'python':
         mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below}, ${length_tag})
         % elif form == 'list':
-        mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag})
+        mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % elif form == 'soft':
-        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag})
+        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % else:
         mailman.ml_decoder${ '_stream' if form == 'stream' else '' }(\
-        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads}, ${length_tag})
+        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % endif
     callbacks:
     - set_channel(${channel})
@@ -132,5 +140,9 @@ documentation: >-
 
     For a tagged stream, set Length tag, usually to packet_len. Each packet then starts a frame,
     its length is rescaled, and items after its last whole frame are dropped.
+
+
+    A code that is too large to decode exactly needs a Budget of candidates a frame. A frame
+    that it leaves without a proof gets an "unproved" tag with its gap.
 
 file_format: 1

@@ -12,6 +12,13 @@ parameters:
     label: Channel
     dtype: raw
     default: 'channel'
+-   id: budget
+    label: Budget
+    dtype: int
+    default: '0'
+    options: ['0', '2**12', '2**16', '2**20']
+    option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
+    hide: ${ 'none' if budget else 'part' }
 
 inputs:
 -   domain: stream
@@ -22,12 +29,12 @@ outputs:
     dtype: ${ mailman._grc.port_type(channel) }
     # The check is true, or raises the error that the editor then shows.
     optional: >-
-        ${ not mailman._grc.check_frames(code, channel) }
+        ${ not mailman._grc.check_frames(code, channel, budget) }
 
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.frame_synchronizer(${code}, ${channel})
+        mailman.frame_synchronizer(${code}, ${channel}, ${budget} or None)
     callbacks:
     - set_channel(${channel})
 
@@ -39,5 +46,9 @@ documentation: >-
     It tags "lock", "slip" and "loss", and keeps upstream tags. Frames that came while it
     searched are not lost. The messages must vary: one word sent again and again may fit at
     several offsets.
+
+
+    A code that is too large to decode exactly needs a Budget of candidates a frame. A small one
+    will do here.
 
 file_format: 1

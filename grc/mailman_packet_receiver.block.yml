@@ -32,6 +32,13 @@ parameters:
     dtype: int
     default: '1024'
     hide: part
+-   id: budget
+    label: Budget
+    dtype: int
+    default: '0'
+    options: ['0', '2**12', '2**16', '2**20']
+    option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
+    hide: ${ 'none' if budget else 'part' }
 
 inputs:
 -   domain: stream
@@ -48,7 +55,7 @@ outputs:
     id: symbols
     # The check is true, or raises the error that the editor then shows.
     optional: >-
-        ${ mailman._grc.check_packets(code, sps, modulation, True) }
+        ${ mailman._grc.check_packets(code, sps, modulation, True, budget) }
 
 asserts:
 - ${ 0 <= max_offset <= 0.5 }
@@ -58,7 +65,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.packet_receiver(${code}, ${sps}, '${modulation}', ${max_offset}, ${taps}, ${retries})
+        mailman.packet_receiver(${code}, ${sps}, '${modulation}', ${max_offset}, ${taps}, ${retries}, ${budget} or None)
 
 documentation: >-
     Finds and decodes the bursts of a Packet Transmitter that has the same code, samples a
@@ -68,5 +75,9 @@ documentation: >-
     Good packets leave on "pdus", with "offset", "frequency", "snr", "corrected", "reliability"
     and "repaired". Those whose CRC still fails after Retries sets of runners-up leave on
     "errors". "symbols" feeds a constellation sink. Max. offset is in cycles a sample.
+
+
+    A code that is too large to decode exactly needs a Budget of candidates a frame. The
+    metadata then has each word's "gap", which is 0 for a proof.
 
 file_format: 1

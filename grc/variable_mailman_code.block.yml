@@ -8,9 +8,10 @@ parameters:
     label: From
     dtype: enum
     default: 'catalog'
-    options: ['catalog', 'generator', 'parity_check', 'polynomial', 'codewords', 'file']
+    options: ['catalog', 'generator', 'parity_check', 'polynomial', 'codewords', 'file', 'crc',
+        'convolutional', 'polar']
     option_labels: ['Catalog', 'Generator matrix', 'Parity-check matrix', 'Polynomial',
-        'List of codewords', 'File']
+        'List of codewords', 'File', 'CRC', 'Convolutional', 'Polar']
     hide: part
 -   id: code_name
     label: Name
@@ -20,12 +21,23 @@ parameters:
         '"bch(63,16)"', '"ebch(32,16)"', '"rm(1,5)"', '"rs(7,3)"', '"repetition(3)"', '"parity(8)"',
         '"simplex(4)"', '"nordstrom_robinson"', '"gomspace_golay"', '"m17_golay"', '"pocsag"',
         '"rds(A)"', '"rds(B)"', '"rds(C)"', '"rds(C'')"', '"rds(D)"', '"p25_nid"', '"dmr_golay"',
-        '"dmr_qr"', '"dvbs2_pls"', '"ccsds_tc"', '"3gpp(11)"', '"lte20(13)"', '"ieee802154"']
+        '"dmr_qr"', '"dvbs2_pls"', '"ccsds_tc"', '"3gpp(11)"', '"lte20(13)"', '"ieee802154"',
+        '"rds_group"', '"mode_s(112)"', '"mode_s(56)"', '"ft8"', '"ccsds_ldpc(128,64)"',
+        '"ebch(128,64)"', '"crc8(32)"', '"crc16_ccitt(32)"', '"crc16_xmodem(32)"',
+        '"crc16_kermit(32)"', '"crc16_x25(32)"', '"crc16_modbus(32)"', '"crc24_ble(32)"',
+        '"crc32(32)"', '"crc32c(32)"', '"wifi_conv(32)"', '"ccsds_conv(32)"', '"gsm_conv(32)"',
+        '"lte_conv(32)"', '"crc(32,16,0x1021)"', '"conv(12,0o7,0o5)"',
+        '"tail_biting(12,0o7,0o5)"', '"polar(8,0,1,2,4)"']
     option_labels: ['golay24', 'golay23', 'hamming(7,4)', 'hamming(15,11)', 'bch(31,21)',
         'bch(63,16)', 'ebch(32,16)', 'rm(1,5)', 'rs(7,3)', 'repetition(3)', 'parity(8)',
         'simplex(4)', 'nordstrom_robinson', 'gomspace_golay', 'm17_golay', 'pocsag', 'rds(A)',
         'rds(B)', 'rds(C)', 'rds(C'')', 'rds(D)', 'p25_nid', 'dmr_golay', 'dmr_qr', 'dvbs2_pls',
-        'ccsds_tc', '3gpp(11)', 'lte20(13)', 'ieee802154']
+        'ccsds_tc', '3gpp(11)', 'lte20(13)', 'ieee802154',
+        'rds_group', 'mode_s(112)', 'mode_s(56)', 'ft8', 'ccsds_ldpc(128,64)', 'ebch(128,64)',
+        'crc8(32)', 'crc16_ccitt(32)', 'crc16_xmodem(32)', 'crc16_kermit(32)', 'crc16_x25(32)',
+        'crc16_modbus(32)', 'crc24_ble(32)', 'crc32(32)', 'crc32c(32)', 'wifi_conv(32)',
+        'ccsds_conv(32)', 'gsm_conv(32)', 'lte_conv(32)', 'crc(32,16,0x1021)',
+        'conv(12,0o7,0o5)', 'tail_biting(12,0o7,0o5)', 'polar(8,0,1,2,4)']
     hide: ${ 'none' if source == 'catalog' else 'all' }
 -   id: matrix
     label: Rows
@@ -41,12 +53,61 @@ parameters:
     label: Length n
     dtype: int
     default: '7'
-    hide: ${ 'none' if source == 'polynomial' else 'all' }
+    hide: ${ 'none' if source in ('polynomial', 'polar') else 'all' }
 -   id: polynomial
     label: Polynomial
     dtype: raw
     default: '0b1011'
     hide: ${ 'none' if source == 'polynomial' else 'all' }
+-   id: message_bits
+    label: Message bits k
+    dtype: int
+    default: '32'
+    hide: ${ 'none' if source in ('crc', 'convolutional') else 'all' }
+-   id: width
+    label: Width
+    dtype: int
+    default: '16'
+    hide: ${ 'none' if source == 'crc' else 'all' }
+-   id: poly
+    label: Poly
+    dtype: raw
+    default: '0x1021'
+    hide: ${ 'none' if source == 'crc' else 'all' }
+-   id: init
+    label: Init
+    dtype: raw
+    default: '0xFFFF'
+    hide: ${ 'none' if source == 'crc' else 'all' }
+-   id: xorout
+    label: Xor out
+    dtype: raw
+    default: '0x0'
+    hide: ${ 'none' if source == 'crc' else 'all' }
+-   id: reflect
+    label: Lowest bit first
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if source == 'crc' else 'all' }
+-   id: polynomials
+    label: Polynomials
+    dtype: raw
+    default: '[0o133, 0o171]'
+    hide: ${ 'none' if source == 'convolutional' else 'all' }
+-   id: termination
+    label: Termination
+    dtype: enum
+    default: 'zero'
+    options: ['zero', 'tail-biting']
+    option_labels: ['Zeros', 'Tail-biting']
+    hide: ${ 'none' if source == 'convolutional' else 'all' }
+-   id: frozen
+    label: Frozen positions
+    dtype: raw
+    default: '[0, 1, 2, 4]'
+    hide: ${ 'none' if source == 'polar' else 'all' }
 -   id: path
     label: File
     dtype: file_open
@@ -77,7 +138,7 @@ parameters:
     label: Alphabet size q
     dtype: int
     default: '2'
-    hide: ${ 'part' if source != 'catalog' else 'all' }
+    hide: ${ 'part' if source not in ('catalog', 'crc', 'convolutional', 'polar') else 'all' }
 -   id: shorten
     label: Shorten
     dtype: raw
@@ -95,16 +156,45 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if extend else 'part' }
+-   id: binary
+    label: Symbols as bits
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if binary else 'part' }
+-   id: inner
+    label: Then inner code
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if inner is None else 'none' }
+-   id: order
+    label: Interleave
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if order is None else 'none' }
+-   id: differential
+    label: Differential
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'none' if differential else 'part' }
 
 value: >-
-    ${ (mailman.Code.named(code_name) if source == 'catalog'
+    ${ mailman._grc.combined((mailman.Code.named(code_name) if source == 'catalog'
     else mailman.Code.from_generator(matrix, q, offset) if source == 'generator'
     else mailman.Code.from_parity_check(matrix, q, message_positions) if source == 'parity_check'
     else mailman.Code.from_polynomial(length, polynomial, q) if source == 'polynomial'
     else mailman.Code.from_codewords(matrix, q) if source == 'codewords'
+    else mailman.Code.from_crc(message_bits, width, poly, init, xorout, reflect) if source == 'crc'
+    else mailman.Code.from_convolutional(message_bits, polynomials, str(termination))
+    if source == 'convolutional'
+    else mailman.Code.from_polar(length, frozen) if source == 'polar'
     else mailman.Code.from_file(path, None if kind == 'stated' else kind, q,
     message_positions, row_bits)
-    ).shortened(shorten).punctured(puncture).extended(int(extend)) }
+    ).shortened(shorten).punctured(puncture).extended(int(extend)),
+    binary, inner, order, differential) }
 
 templates:
     imports: from gnuradio import mailman
@@ -120,6 +210,12 @@ templates:
         mailman.Code.from_polynomial(${length}, ${polynomial}, ${q})\
         % elif source == 'codewords':
         mailman.Code.from_codewords(${matrix}, ${q})\
+        % elif source == 'crc':
+        mailman.Code.from_crc(${message_bits}, ${width}, ${poly}, ${init}, ${xorout}, ${reflect})\
+        % elif source == 'convolutional':
+        mailman.Code.from_convolutional(${message_bits}, ${polynomials}, '${termination}')\
+        % elif source == 'polar':
+        mailman.Code.from_polar(${length}, ${frozen})\
         % elif source == 'file':
         mailman.Code.from_file(${path}, ${ None if kind == 'stated' else repr(str(kind)) }, ${q}, ${message_positions}, ${row_bits})\
         % endif
@@ -131,6 +227,18 @@ templates:
         % endif
         % if extend != 'False':
         .extended(int(${extend}))\
+        % endif
+        % if binary != 'False':
+        .binary()\
+        % endif
+        % if inner != 'None':
+        .then(${inner})\
+        % endif
+        % if order != 'None':
+        .permuted(${order})\
+        % endif
+        % if differential != 'False':
+        .differential()\
         % endif
 
 documentation: >-
@@ -144,6 +252,9 @@ documentation: >-
 
 
     Shorten and Puncture take a count or a list of positions, and Extend adds a parity symbol.
-    They apply in that order.
+    Symbols as bits turns a code over GF(2^m) into a binary one. An inner code is another Block
+    Code, whose k is this one's n. Interleave lists the positions in the order sent. Differential
+    sends the running xor, and adds its unknown start as a last message bit. They apply in that
+    order.
 
 file_format: 1

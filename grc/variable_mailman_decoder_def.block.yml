@@ -20,8 +20,8 @@ parameters:
     label: Engine
     dtype: enum
     default: 'auto'
-    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard']
-    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard']
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard', 'search']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard', 'Search']
     hide: part
 -   id: ndim
     label: Parallelism
@@ -39,9 +39,16 @@ parameters:
     dtype: int
     default: '1'
     hide: ${ 'none' if ndim == '2' else 'all' }
+-   id: budget
+    label: Budget
+    dtype: int
+    default: '0'
+    options: ['0', '2**12', '2**16', '2**20']
+    option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
+    hide: ${ 'none' if budget else 'part' }
 
 value: >-
-    ${ mailman._grc.check(code, channel, 'none', engine) }
+    ${ mailman._grc.check(code, channel, 'none', engine, 1, budget) }
 
 asserts:
 - ${ code.q == 2 }
@@ -52,7 +59,7 @@ templates:
     imports: from gnuradio import mailman
     var_make: |-
         self.${id} = ${id} = ${ '[' * int(ndim) }\
-        mailman.fec_decoder(${code}, ${channel}, ${frame_bits}, '${engine}')\
+        mailman.fec_decoder(${code}, ${channel}, ${frame_bits}, '${engine}', ${budget} or None)\
         % if ndim == '2':
          for _ in range(${dim2})]\
         % endif
@@ -72,5 +79,9 @@ documentation: >-
 
 
     Before GNU Radio 3.10.11, give the async decoder an MTU one byte above the longest packet.
+
+
+    A code that is too large to decode exactly needs a Budget of candidates a frame. Words that
+    it leaves without a proof are logged.
 
 file_format: 1

@@ -18,7 +18,6 @@ add_library(
     engine/combine.cc
     engine/field_orders.cc
     engine/mass.cc
-    engine/shortcut.cc
     engine/sums.cc
     engine/hadamard/engine.cc
     engine/hadamard/kernels.cc
@@ -29,6 +28,13 @@ add_library(
     engine/mailman/plan.cc
     engine/mailman/sections.cc
     engine/mailman/shape.cc
+    engine/search/basis.cc
+    engine/search/belief.cc
+    engine/search/engine.cc
+    engine/search/kernels.cc
+    engine/search/lookahead.cc
+    engine/search/plan.cc
+    engine/search/walk.cc
     engine/syndrome/cosets.cc
     engine/syndrome/engine.cc
     engine/syndrome/packed.cc
@@ -43,7 +49,8 @@ add_library(
     decoder/match.cc
     decoder/misfit.cc
     decoder/parallel.cc
-    decoder/planner.cc)
+    decoder/planner.cc
+    decoder/routing.cc)
 target_include_directories(
     gnuradio-mailman-core
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>

@@ -139,10 +139,10 @@ private:
 burst_decoder::sptr burst_decoder::make(const Code& code, const Channel& channel,
                                         const std::string& tag_key, size_t offset, size_t words,
                                         const std::string& reliability, double min_fit,
-                                        const std::string& engine, size_t threads) {
-    auto block = gnuradio::make_block_sptr<BurstDecoder>(Decoder(code, channel, engine, threads),
-                                                         result_for(reliability),
-                                                         detail::tag_key(tag_key), offset, words);
+                                        const std::string& engine, size_t threads, size_t budget) {
+    auto block = gnuradio::make_block_sptr<BurstDecoder>(
+        Decoder(code, channel, engine, threads, budget), result_for(reliability),
+        detail::tag_key(tag_key), offset, words);
     block->set_min_fit(min_fit);
     return block;
 }

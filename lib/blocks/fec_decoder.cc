@@ -1,5 +1,7 @@
 #include <gnuradio/mailman/fec_decoder.h>
 
+#include <atomic>
+
 #include "blocks/fec_common.h"
 #include "blocks/once.h"
 #include "channel/watch.h"
@@ -30,6 +32,8 @@ public:
                    "or ISI channel with two points and no tail");
         }
     }
+
+    uint64_t unproved_count() const override { return unproved_; }
 
     double rate() override {
         // Where a packet's length is rounded, one that is half a bit short must not count as whole.
@@ -72,7 +76,12 @@ public:
         const auto complaint = watch_.inspect(decoder_.metric(), samples.data, samples.count);
         if (!complaint.empty()) d_logger->warn("{}", complaint);
         auto* messages = static_cast<uint8_t*>(output);
-        decoder_.decode(samples, messages, &history_);
+        decoder_.decode(samples, messages, &history_, at_least(gaps_, words));
+        for (size_t word = 0; word < words; ++word) {
+            if (gaps_[word] > 0 && is_power_of_two(++unproved_)) {
+                d_logger->warn("the budget left a word unproved ({} so far)", unproved_.load());
+            }
+        }
         if (bits_ % k_ == 0) return;
         // The async block publishes all the bits that it announced, from a buffer that it reuses.
         if (asked_history_) std::fill(messages + words * k_, messages + bits_, 0);
@@ -90,6 +99,8 @@ private:
     bool asked_history_ = false;
     bool just_asked_conversion_ = false;
     Decoder::History history_;
+    std::vector<float> gaps_;
+    std::atomic<uint64_t> unproved_{0};
     SampleWatch watch_;
     Once mtu_;
     Once uneven_;
@@ -98,8 +109,8 @@ private:
 }  // namespace
 
 fec_decoder::sptr fec_decoder::make(const Code& code, const Channel& channel, size_t frame_bits,
-                                    const std::string& engine) {
-    return std::make_shared<FecDecoder>(Decoder(code, channel, engine), frame_bits);
+                                    const std::string& engine, size_t budget) {
+    return std::make_shared<FecDecoder>(Decoder(code, channel, engine, 1, budget), frame_bits);
 }
 
 }  // namespace gr::mailman

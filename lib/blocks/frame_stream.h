@@ -39,6 +39,7 @@ protected:
                         gr_vector_void_star& outputs) = 0;
 
     Decoder::History history_;
+    float* gaps_ = nullptr;  ///< for decode() to fill; null without a budget
 
 private:
     void run(const Framer::Step& step, const uint8_t* input, gr_vector_void_star& outputs) final {
@@ -48,12 +49,24 @@ private:
             const Samples samples(input + step.item * item_size_, step.frames * this->items_,
                                   decoder.channel().item());
             this->live_.watch(decoder, samples);
+            gaps_ = decoder.budget() > 0 ? at_least(gap_storage_, step.frames) : nullptr;
             decode(decoder, samples, step, outputs);
+            if (gaps_ != nullptr) tag_unproved(step);
         }
         if (step.setting) this->live_.apply(step.setting->key, step.setting->value);
     }
 
+    void tag_unproved(const Framer::Step& step) {
+        for (size_t frame = 0; frame < step.frames; ++frame) {
+            if (gaps_[frame] == 0) continue;
+            this->add_item_tag(0, this->nitems_written(0) + (step.frame + frame) * this->stride_,
+                               unproved_key_, pmt::from_double(gaps_[frame]), this->alias_pmt());
+        }
+    }
+
     const size_t item_size_;
+    const pmt::pmt_t unproved_key_ = pmt::intern("unproved");
+    std::vector<float> gap_storage_;
 };
 
 }  // namespace gr::mailman::detail

@@ -18,6 +18,8 @@ public:
         reliable_ = live.result() != Result::decision;
         messages_.resize(frames * k_);
         values_.resize(frames);
+        gaps_.resize(frames);
+        budgeted_ = decoder.budget() > 0;
         matches_.resize(frames);
         // Decisions carry over from word to word, but never from packet to packet.
         const size_t step = decoder.metric().sequential ? words : frames;
@@ -27,9 +29,10 @@ public:
                                samples.item);
             uint8_t* messages = &messages_[first * k_];
             if (reliable_) {
-                decoder.decode_with_reliability(part, live.result(), messages, &values_[first]);
+                decoder.decode_with_reliability(part, live.result(), messages, &values_[first],
+                                                nullptr, &gaps_[first]);
             } else {
-                decoder.decode(part, messages);
+                decoder.decode(part, messages, nullptr, &gaps_[first]);
             }
             decoder.match(part, messages, &matches_[first]);
         }
@@ -53,6 +56,9 @@ public:
             metadata = pmt::dict_add(metadata, reliability_key_,
                                      pmt::init_f32vector(words_, &values_[first]));
         }
+        if (budgeted_)
+            metadata =
+                pmt::dict_add(metadata, gap_key_, pmt::init_f32vector(words_, &gaps_[first]));
         return pmt::cons(metadata, pmt::init_u8vector(words_ * k_, &messages_[first * k_]));
     }
 
@@ -60,11 +66,14 @@ private:
     const pmt::pmt_t fit_key_ = pmt::intern("fit");
     const pmt::pmt_t corrected_key_ = pmt::intern("corrected");
     const pmt::pmt_t reliability_key_ = pmt::intern("reliability");
+    const pmt::pmt_t gap_key_ = pmt::intern("gap");
     size_t words_ = 0;
     size_t k_ = 0;
     bool reliable_ = false;
+    bool budgeted_ = false;
     std::vector<uint8_t> messages_;
     std::vector<float> values_;
+    std::vector<float> gaps_;
     std::vector<Match> matches_;
     std::vector<int32_t> corrected_;
 };

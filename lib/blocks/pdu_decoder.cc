@@ -89,8 +89,8 @@ private:
 
 pdu_decoder::sptr pdu_decoder::make(const Code& code, const Channel& channel,
                                     const std::string& reliability, const std::string& engine,
-                                    size_t threads) {
-    return gnuradio::make_block_sptr<PduDecoder>(Decoder(code, channel, engine, threads),
+                                    size_t threads, size_t budget) {
+    return gnuradio::make_block_sptr<PduDecoder>(Decoder(code, channel, engine, threads, budget),
                                                  result_for(reliability));
 }
 

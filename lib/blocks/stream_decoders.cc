@@ -43,10 +43,12 @@ private:
         const Result result = this->live_.result();
         const bool tags = result != Result::decision && tag_below_ > -INFINITY;
         uint8_t* messages = static_cast<uint8_t*>(outputs[0]) + step.frame * decoder.code().k();
-        if (!tags && outputs.size() == 1) return decoder.decode(samples, messages, &this->history_);
+        if (!tags && outputs.size() == 1)
+            return decoder.decode(samples, messages, &this->history_, this->gaps_);
         float* values = outputs.size() > 1 ? static_cast<float*>(outputs[1]) + step.frame
                                            : at_least(values_, step.frames);
-        decoder.decode_with_reliability(samples, result, messages, values, &this->history_);
+        decoder.decode_with_reliability(samples, result, messages, values, &this->history_,
+                                        this->gaps_);
         if (!tags) return;
         const uint64_t first = this->nitems_written(0) + step.frame * this->stride_;
         const pmt::pmt_t source = this->alias_pmt();
@@ -98,7 +100,7 @@ private:
                                            : at_least(scores_, step.frames * size_);
         decoder.decode_list(samples, size_,
                             static_cast<uint8_t*>(outputs[0]) + first * decoder.code().k(), scores,
-                            &history_);
+                            &history_, gaps_);
     }
 
     const size_t size_;
@@ -117,7 +119,7 @@ private:
     void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
                 gr_vector_void_star& outputs) override {
         auto* llrs = static_cast<float*>(outputs[0]) + step.frame * decoder.bits_per_message();
-        decoder.bit_llrs(samples, llrs, &history_);
+        decoder.bit_llrs(samples, llrs, &history_, gaps_);
     }
 };
 
@@ -126,16 +128,16 @@ private:
 ml_decoder::sptr ml_decoder::make(const Code& code, const Channel& channel,
                                   const std::string& reliability, double tag_below,
                                   const std::string& engine, size_t threads,
-                                  const std::string& length_tag) {
-    return gnuradio::make_block_sptr<VectorDecoder>(Decoder(code, channel, engine, threads),
+                                  const std::string& length_tag, size_t budget) {
+    return gnuradio::make_block_sptr<VectorDecoder>(Decoder(code, channel, engine, threads, budget),
                                                     result_for(reliability), tag_below, length_tag);
 }
 
 ml_decoder_stream::sptr ml_decoder_stream::make(const Code& code, const Channel& channel,
                                                 const std::string& reliability, double tag_below,
                                                 const std::string& engine, size_t threads,
-                                                const std::string& length_tag) {
-    return gnuradio::make_block_sptr<StreamDecoder>(Decoder(code, channel, engine, threads),
+                                                const std::string& length_tag, size_t budget) {
+    return gnuradio::make_block_sptr<StreamDecoder>(Decoder(code, channel, engine, threads, budget),
                                                     result_for(reliability), tag_below, length_tag);
 }
 
@@ -143,8 +145,8 @@ ml_decoder_stream::sptr ml_decoder_stream::make(const Code& code, const Channel&
 
 ml_list_decoder::sptr ml_list_decoder::make(const Code& code, const Channel& channel, size_t size,
                                             const std::string& engine, size_t threads,
-                                            const std::string& length_tag) {
-    const Decoder decoder(code, channel, engine, threads);
+                                            const std::string& length_tag, size_t budget) {
+    const Decoder decoder(code, channel, engine, threads, budget);
     decoder.plan(Result::list, size);
     check_list_buffers(code.k(), size);
     return gnuradio::make_block_sptr<ListDecoder>(decoder, size, length_tag);
@@ -152,8 +154,8 @@ ml_list_decoder::sptr ml_list_decoder::make(const Code& code, const Channel& cha
 
 ml_soft_decoder::sptr ml_soft_decoder::make(const Code& code, const Channel& channel,
                                             const std::string& engine, size_t threads,
-                                            const std::string& length_tag) {
-    const Decoder decoder(code, channel, engine, threads);
+                                            const std::string& length_tag, size_t budget) {
+    const Decoder decoder(code, channel, engine, threads, budget);
     decoder.plan(Result::bit_llrs);
     return gnuradio::make_block_sptr<SoftDecoder>(decoder, length_tag);
 }

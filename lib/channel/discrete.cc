@@ -111,6 +111,7 @@ public:
             std::fill_n(costs, q, flawless ? kInfinity : 1.0F);
             costs[y] = 0;
         }
+        metric->certain = flawless;
         if (marker_) metric->admit(*marker_);
         if (!marker_) metric->hamming_scale = scale;
         if (!crossover_) metric->missing_level = "crossover";

@@ -60,6 +60,8 @@ public:
     bool sequential = false;
     /// Set when cost is Hamming distance on raw symbols: the nats that one wrong symbol costs.
     std::optional<double> hamming_scale;
+    /// Whether each cost is 0 or infinite, as on pure erasures.
+    bool certain = false;
     /// Whether the samples are real, and their sign is the bit.
     bool two_signs = false;
     /// Byte values that the channel cannot produce. They count as erasures.

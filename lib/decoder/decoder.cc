@@ -1,13 +1,11 @@
 #include <gnuradio/mailman/decoder.h>
 
 #include <array>
-#include <cstring>
 
 #include "decoder/checks.h"
 #include "decoder/history.h"
 #include "decoder/parallel.h"
-#include "decoder/planner.h"
-#include "support/flush_denormals.h"
+#include "decoder/routing.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman {
@@ -24,50 +22,14 @@ const char* name_of(Item item) {
     return item == Item::real ? "float" : "complex";
 }
 
-void decide(PooledEngine& engine, Job job, uint8_t* messages) {
-    job.result = Result::decision;
-    job.list_size = 1;
-    job.messages = messages;
-    job.values = nullptr;
-    engine.run(job);
-}
-
-/// Engines round differently and break ties differently. So that every result names the same word,
-/// the engine that makes plain decisions puts its word first.
-void settle_ties(PooledEngine& decider, const Job& job) {
-    const size_t k = job.code->k();
-    thread_local std::vector<uint8_t> decisions;
-    decide(decider, job, at_least(decisions, job.frames * k));
-    for (size_t frame = 0; frame < job.frames; ++frame) {
-        const uint8_t* decided = &decisions[frame * k];
-        for (size_t rank = 0; rank < job.list_size; ++rank) {
-            uint8_t* message = job.message(frame, rank);
-            if (!std::equal(message, message + k, decided)) continue;
-            std::memmove(message, job.message(frame), k);
-            break;
-        }
-        std::copy_n(decided, k, job.message(frame));
-    }
-}
-
-void run_piece(PooledEngine& engine, PooledEngine& decider, const Job& job) {
-    const FlushDenormals flush;
-    engine.run(job);
-    if (job.is_sum()) {
-        if (job.messages != nullptr) decide(decider, job, job.messages);
-    } else if (&engine != &decider) {
-        settle_ties(decider, job);
-    }
-}
-
-void run_in_sequence(PooledEngine& engine, PooledEngine& decider, const Job& job,
+void run_in_sequence(const Route& route, const Route& decider, const Job& job,
                      Decoder::History& history) {
     std::array<uint8_t, limits::length> decided;  // NOLINT(*-member-init): run_piece() fills it
     for (size_t frame = 0; frame < job.frames; ++frame) {
         Job one = job.slice(frame, 1);
         one.earlier = &history;
         if (one.messages == nullptr) one.messages = decided.data();
-        run_piece(engine, decider, one);
+        run_piece(route, decider, one);
         remember(*job.code, job.metric->layout, one.messages, history);
         poll_interrupt();
     }
@@ -75,15 +37,17 @@ void run_in_sequence(PooledEngine& engine, PooledEngine& decider, const Job& job
 
 }  // namespace
 
-Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t threads)
+Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t threads,
+                 size_t budget)
     : code_(std::move(code)),
       channel_(std::move(channel)),
       threads_(threads),
+      budget_(budget),
       metric_(channel_.model().fit(code_.q(), code_.n())) {
     if (threads < 1 || threads > limits::threads) {
         refuse("threads=", threads, ": it must be from 1 to the limit of ", limits::threads);
     }
-    planner_ = std::make_shared<Planner>(code_, *metric_, engine);
+    planner_ = std::make_shared<Planner>(code_, *metric_, engine, budget);
     planner_->route(Result::decision, 1);
 }
 
@@ -93,8 +57,9 @@ size_t Decoder::bits_per_message() const { return message_bits(code_); }
 
 Plan Decoder::plan(Result result, size_t list_size) const {
     check_request(code_, *metric_, result, list_size);
+    if (result == Result::gap) result = Result::decision;
     const Route& route = planner_->route(result, result == Result::list ? list_size : 1);
-    return {route.engine->name, route.estimate.operations,
+    return {route.first().name, route.estimate.operations,
             static_cast<size_t>(route.estimate.memory)};
 }
 
@@ -102,6 +67,7 @@ Decoder Decoder::with_channel(Channel channel) const {
     Decoder changed = *this;
     changed.metric_ = channel.model().fit(code_.q(), code_.n());
     check_same_frames(channel_, *metric_, channel, *changed.metric_);
+    planner_->check_channel(*changed.metric_);
     changed.channel_ = std::move(channel);
     return changed;
 }
@@ -112,25 +78,30 @@ std::vector<uint8_t> Decoder::decode(Samples samples) const {
     return messages;
 }
 
-void Decoder::decode(Samples samples, uint8_t* messages, History* history) const {
-    run(samples, Result::decision, 1, messages, nullptr, history);
+void Decoder::decode(Samples samples, uint8_t* messages, History* history, float* gaps) const {
+    run(samples, Result::decision, 1, messages, nullptr, history, gaps);
 }
 
 void Decoder::decode_with_reliability(Samples samples, Result measure, uint8_t* messages,
-                                      float* values, History* history) const {
-    if (measure != Result::margin && measure != Result::posterior) {
-        refuse("measure: it must be the margin or the posterior");
+                                      float* values, History* history, float* gaps) const {
+    if (measure == Result::gap) {
+        decode(samples, messages, history, values);
+        if (gaps != nullptr) std::copy_n(values, count_frames(samples), gaps);
+        return;
     }
-    run(samples, measure, 1, messages, values, history);
+    if (measure != Result::margin && measure != Result::posterior) {
+        refuse("measure: it must be the margin, the posterior or the gap");
+    }
+    run(samples, measure, 1, messages, values, history, gaps);
 }
 
 void Decoder::decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
-                          History* history) const {
-    run(samples, Result::list, size, messages, scores, history);
+                          History* history, float* gaps) const {
+    run(samples, Result::list, size, messages, scores, history, gaps);
 }
 
-void Decoder::bit_llrs(Samples samples, float* llrs, History* history) const {
-    run(samples, Result::bit_llrs, 1, nullptr, llrs, history);
+void Decoder::bit_llrs(Samples samples, float* llrs, History* history, float* gaps) const {
+    run(samples, Result::bit_llrs, 1, nullptr, llrs, history, gaps);
 }
 
 size_t Decoder::first_foreign(Samples samples) const {
@@ -152,7 +123,7 @@ size_t Decoder::count_frames(Samples samples) const {
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the job writes through both pointers
 void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* messages,
-                  float* values, History* history) const {
+                  float* values, History* history, float* gaps) const {
     check_request(code_, *metric_, result, list_size);
     const Job job{&code_,
                   metric_.get(),
@@ -162,23 +133,24 @@ void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* mes
                   count_frames(samples),
                   messages,
                   values,
-                  nullptr};
+                  nullptr,
+                  gaps};
     const Route& route = planner_->route(result, list_size);
-    PooledEngine& engine = *route.engine;
-    PooledEngine& decider = *planner_->decision().engine;
+    const Route& decider = planner_->decision();
+    if (gaps != nullptr) std::fill_n(gaps, job.frames, 0);
     if (metric_->sequential) {
         History fresh;
-        return run_in_sequence(engine, decider, job, history != nullptr ? *history : fresh);
+        return run_in_sequence(route, decider, job, history != nullptr ? *history : fresh);
     }
-    if (job.frames <= kBatch) return run_piece(engine, decider, job);
+    if (job.frames <= kBatch) return run_piece(route, decider, job);
     const size_t least =
         1 + static_cast<size_t>(kPieceCycles / kBatch / (route.estimate.cycles + 1));
-    // Where there is enough to share out, longer pieces let a shortcut refill the lanes.
+    // Where there is enough to share out, longer pieces let frames that resist fill the lanes.
     const size_t piece =
         kBatch * std::max(least, std::min<size_t>(16, job.frames / kBatch / threads_ / 2));
     const size_t pieces = divide_up(job.frames, piece);
     parallel_for(pieces, std::min(threads_, pieces),
-                 [&](size_t i) { run_piece(engine, decider, job.slice(i * piece, piece)); });
+                 [&](size_t i) { run_piece(route, decider, job.slice(i * piece, piece)); });
 }
 
 }  // namespace gr::mailman

@@ -14,18 +14,32 @@ struct Registration {
     std::unique_ptr<Engine> (*make)(const Code&, const Metric&);
 };
 
-constexpr std::array<Registration, 4> kEngines = {{{"mailman", mailman_engine},
+constexpr std::array<Registration, 5> kEngines = {{{"mailman", mailman_engine},
                                                    {"syndrome", syndrome_engine},
                                                    {"trellis", trellis_engine},
-                                                   {"hadamard", hadamard_engine}}};
+                                                   {"hadamard", hadamard_engine},
+                                                   {"search", search_engine}}};
+
+constexpr double kCandidateCycles = 14;
+// What a search may cost before an exhaustive engine takes over, as a share of that engine's time.
+constexpr double kSearchShare = 0.3;
+// With a budget, runners-up get only this many candidates: proving them takes as long as noise.
+constexpr size_t kRestCandidates = 2048;
+constexpr size_t kUnlimited = size_t{1} << 62;
 
 const char* name_of(Result result) {
-    constexpr std::array<const char*, 5> kNames = {"decisions", "margins", "posteriors", "lists",
-                                                   "bit LLRs"};
+    constexpr std::array<const char*, 6> kNames = {"decisions", "margins",  "posteriors",
+                                                   "lists",     "bit LLRs", "gaps"};
     return kNames[static_cast<size_t>(result)];
 }
 
 }  // namespace
+
+std::vector<std::string> engine_names() {
+    std::vector<std::string> names = {"auto"};
+    for (const Registration& engine : kEngines) names.emplace_back(engine.name);
+    return names;
+}
 
 void PooledEngine::run(const Job& job) {
     std::unique_ptr<Searcher> searcher;
@@ -42,12 +56,16 @@ void PooledEngine::run(const Job& job) {
     idle_.push_back(std::move(searcher));
 }
 
-Planner::Planner(const Code& code, const Metric& metric, std::string engine)
-    : wanted_(std::move(engine)), code_name_(text("(", code.n(), ",", code.k(), ")")) {
+Planner::Planner(const Code& code, const Metric& metric, std::string engine, size_t budget)
+    : wanted_(std::move(engine)),
+      budget_(std::min(budget, kUnlimited)),
+      code_(code),
+      certain_(metric.certain) {
     std::string known = "auto";
     for (const auto& [name, make] : kEngines) {
         known += text(", ", name);
-        if (wanted_ != "auto" && wanted_ != name) continue;
+        // Without a budget, a search needs the others for the frames that resist it.
+        if (wanted_ != "auto" && wanted_ != name && (wanted_ != "search" || budget > 0)) continue;
         try {
             engines_.push_back(std::make_unique<PooledEngine>(name, make(code, metric), ""));
         } catch (const std::invalid_argument& reason) {
@@ -55,6 +73,7 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine)
         }
     }
     if (engines_.empty()) refuse("engine='", wanted_, "': it must be one of ", known);
+    if (engines_.back()->name == "search") search_ = engines_.back().get();
 }
 
 const Route& Planner::route(Result result, size_t list_size) {
@@ -67,16 +86,43 @@ const Route& Planner::route(Result result, size_t list_size) {
     const auto key = std::make_pair(result, list_size);
     if (const auto found = routes_.find(key); found != routes_.end()) return found->second;
     const Route route = choose(result, list_size);
-    route.engine->engine->prepare(result);
+    for (const PooledEngine* pooled : {route.search, route.exhaustive}) {
+        if (pooled != nullptr) pooled->engine->prepare(result);
+    }
     const Route& kept = routes_.emplace(key, route).first->second;
     if (result == Result::decision) decision_ = &kept;
     return kept;
 }
 
+void Planner::check_channel(const Metric& metric) const {
+    if (budget_ > 0 || decision_->exhaustive != nullptr || metric.certain) return;
+    refuse("crossover: without a budget, this code is too large for any but 0");
+}
+
 Route Planner::choose(Result result, size_t list_size) const {
-    Route best{nullptr, {}};
+    const bool can_search = search_ != nullptr && search_->engine;
+    if (wanted_ == "search" && !can_search) give_up(result, search_->obstacle);
+    // Only the search knows which word a budget reaches, so it gives every result or none.
+    if (decision_ != nullptr && decision_->exhaustive == nullptr)
+        return only_search(result, list_size);
     std::string reasons;
+    const Route route = cheapest_exhaustive(result, list_size, reasons);
+    if (route.exhaustive == nullptr) {
+        if (can_search && (budget_ > 0 || (certain_ && (decision_ == nullptr)))) {
+            return only_search(result, list_size);
+        }
+        give_up(result, reasons);
+    }
+    if (!can_search) return route;
+    const bool too_slow = route.estimate.cycles > kCandidateCycles * static_cast<double>(budget_);
+    if (budget_ > 0 && too_slow) return only_search(result, list_size);
+    return with_search_first(route, result, list_size);
+}
+
+Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const {
+    Route best;
     for (const auto& pooled : engines_) {
+        if (pooled.get() == search_ && pooled->engine) continue;
         Estimate estimate = pooled->engine ? pooled->engine->estimate(result, list_size)
                                            : impossible(pooled->obstacle);
         if (estimate.obstacle.empty() && estimate.memory > limits::memory) {
@@ -84,23 +130,54 @@ Route Planner::choose(Result result, size_t list_size) const {
                                      " operations a frame and ", estimate.memory / (1 << 30),
                                      " GiB; the memory limit is ", limits::memory >> 30, " GiB");
         }
-        if (decision_ != nullptr && decision_->engine != pooled.get()) {
+        if (decision_ != nullptr && decision_->exhaustive != pooled.get()) {
             estimate.cycles += decision_->estimate.cycles;  // it runs too, to settle ties
         }
         if (!estimate.obstacle.empty()) {
             reasons += engines_.size() == 1 ? estimate.obstacle
                                             : text(" ", pooled->name, ": ", estimate.obstacle, ".");
-        } else if (best.engine == nullptr || estimate.cycles < best.estimate.cycles) {
-            best = {pooled.get(), estimate};
+        } else if (best.exhaustive == nullptr || estimate.cycles < best.estimate.cycles) {
+            best = {nullptr, pooled.get(), {}, estimate};
         }
     }
-    if (best.engine != nullptr) return best;
-    if (engines_.size() == 1) {
-        refuse("engine='", wanted_, "' cannot give ", name_of(result), " for this ", code_name_,
+    return best;
+}
+
+Route Planner::with_search_first(Route route, Result result, size_t list_size) const {
+    if (result == Result::posterior || result == Result::bit_llrs) return route;
+    const Estimate search = search_->engine->estimate(result, list_size);
+    double cycles = kSearchShare * route.estimate.cycles - search.cycles;
+    if (wanted_ == "search") cycles = std::max(cycles, kCandidateCycles * (1 << 22));
+    if (cycles < 20 * kCandidateCycles) return route;
+    const auto candidates = static_cast<size_t>(cycles / kCandidateCycles);
+    const bool shares = decision_ != nullptr && decision_->search != nullptr;
+    route.search = search_;
+    route.effort = {shares ? decision_->effort.best : candidates, candidates, candidates, true};
+    route.estimate.memory += search.memory;
+    return route;
+}
+
+Route Planner::only_search(Result result, size_t list_size) const {
+    const size_t all = budget_ > 0 ? budget_ : kUnlimited;
+    const bool can_list_all = code_.size() <= static_cast<double>(all);
+    const size_t rest = budget_ == 0 || can_list_all ? kUnlimited : kRestCandidates * list_size;
+    return {
+        search_, nullptr, {all, rest, all, false}, search_->engine->estimate(result, list_size)};
+}
+
+void Planner::give_up(Result result, const std::string& reasons) const {
+    const std::string code = text("(", code_.n(), ",", code_.k(), ")");
+    const bool can_search = search_ != nullptr && search_->engine;
+    if (wanted_ != "auto" && !can_search) {
+        refuse("engine='", wanted_, "' cannot give ", name_of(result), " for this ", code,
                " code: ", reasons);
     }
-    refuse("code: the ", code_name_, " code is too large for exact ", name_of(result),
-           " on this channel.", reasons);
+    refuse("code: the ", code, " code is too large for exact ", name_of(result),
+           " on this channel.",
+           can_search ? " Pass a budget, such as budget=1048576, to search it: each frame then "
+                        "comes with a proof or a gap."
+                      : "",
+           reasons);
 }
 
 }  // namespace gr::mailman::detail

@@ -7,6 +7,9 @@
 
 namespace gr::mailman::detail {
 
+/// "auto", and then each engine's.
+std::vector<std::string> engine_names();
+
 /// An engine, with the workspaces that no thread is using.
 class PooledEngine {
 public:
@@ -24,16 +27,21 @@ private:
     std::vector<std::unique_ptr<Searcher>> idle_;
 };
 
+/// How one result is reached. With both engines, a frame that resists the search goes to the other.
 struct Route {
-    PooledEngine* engine;
+    PooledEngine* search = nullptr;
+    PooledEngine* exhaustive = nullptr;
+    Effort effort;
     Estimate estimate;
+
+    const PooledEngine& first() const { return search != nullptr ? *search : *exhaustive; }
 };
 
-/// Picks the cheapest engine for each result, and has it build its tables on first use.
+/// Picks the cheapest route for each result, and has its engines build their tables on first use.
 class Planner {
 public:
-    /// Only analyses the code. The first route must be that for decisions.
-    Planner(const Code& code, const Metric& metric, std::string engine);
+    /// Only analyses the code. The first route must be that for decisions. 0 is no budget.
+    Planner(const Code& code, const Metric& metric, std::string engine, size_t budget);
 
     /// Builds nothing. Throws, with each engine's reason, if none can give the result.
     Route choose(Result result, size_t list_size) const;
@@ -41,10 +49,21 @@ public:
     const Route& route(Result result, size_t list_size);
     const Route& decision() const { return *decision_; }
 
+    /// Throws if the routes are exact only for the channel that they were made for.
+    void check_channel(const Metric& metric) const;
+
 private:
+    Route cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const;
+    Route with_search_first(Route route, Result result, size_t list_size) const;
+    Route only_search(Result result, size_t list_size) const;
+    [[noreturn]] void give_up(Result result, const std::string& reasons) const;
+
     std::string wanted_;
-    std::string code_name_;
+    size_t budget_;
+    Code code_;
+    bool certain_;
     std::vector<std::unique_ptr<PooledEngine>> engines_;
+    PooledEngine* search_ = nullptr;
     std::mutex mutex_;
     std::map<std::pair<Result, size_t>, Route> routes_;
     const Route* decision_ = nullptr;

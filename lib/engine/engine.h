@@ -22,6 +22,15 @@ inline void check_enumerable(const Code& code) {
            limits::codewords, ")");
 }
 
+/// The candidates that the search engine may spend on a frame.
+struct Effort {
+    size_t best = 0;  ///< until the best word is proved
+    size_t rest = 0;  ///< after that, on the runners-up
+    size_t all = 0;
+    /// Whether another engine takes the frames whose result is not proved. They get a gap above 0.
+    bool exact = false;
+};
+
 /// Some frames, and where their results go.
 ///
 /// | result    | messages a frame | values a frame |
@@ -40,6 +49,8 @@ struct Job {
     uint8_t* messages;
     float* values;
     const std::vector<uint8_t>* earlier;
+    float* gaps = nullptr;  // only for the search engine, which needs them cleared
+    Effort effort{};
 
     bool is_sum() const { return result == Result::posterior || result == Result::bit_llrs; }
     uint8_t* message(size_t frame, size_t rank = 0) const {
@@ -56,6 +67,7 @@ struct Job {
         part.samples += first * metric->frame_bytes;
         part.frames = std::min(count, frames - first);
         if (messages != nullptr) part.messages = message(first);
+        if (gaps != nullptr) part.gaps += first;
         if (values != nullptr) {
             part.values += first * (result == Result::bit_llrs ? message_bits(*code) : list_size);
         }
@@ -98,5 +110,6 @@ std::unique_ptr<Engine> mailman_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> syndrome_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> trellis_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> hadamard_engine(const Code& code, const Metric& metric);
+std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric);
 
 }  // namespace gr::mailman::detail

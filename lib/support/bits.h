@@ -42,6 +42,15 @@ inline uint64_t pack_bits(const uint8_t* bits, size_t count) {
 }
 
 inline size_t lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+
+template <class Visit>
+void for_each_bit(const uint64_t* words, size_t count, const Visit& visit) {
+    for (size_t w = 0; w < count; ++w) {
+        for (uint64_t bits = words[w]; bits != 0; bits &= bits - 1)
+            visit(64 * w + lowest_bit(bits));
+    }
+}
+
 inline bool is_power_of_two(size_t value) { return (value & (value - 1)) == 0; }
 inline size_t divide_up(size_t value, size_t step) { return (value + step - 1) / step; }
 

@@ -27,6 +27,11 @@ def integer(name: str, value: object, least: int = 0, most: int = 2**62) -> int:
     return int(value)
 
 
+def budget(value: object) -> int:
+    """The core takes 0 for no budget."""
+    return 0 if value is None else integer("budget", value, 1)
+
+
 def real(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real):
         raise ValueError(f"{name}={shown(value)}: it must be a real number")

@@ -15,7 +15,7 @@ from ._codes.code import Code
 from ._frames import Frames
 from ._native import Result
 
-ENGINES = ("auto", "mailman", "numba", "syndrome", "trellis", "hadamard")
+ENGINES = (*_native.ENGINES, "numba")
 
 
 class Plan(NamedTuple):
@@ -37,15 +37,18 @@ class Backend(Protocol):
 
     def run(
         self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
-    ) -> tuple[Symbols, Floats, list[int]]:
-        """Returns (frames, words, k) messages, (frames, width) values, and the new history."""
+    ) -> tuple[Symbols, Floats, list[int], Floats]:
+        """Returns (frames, words, k) messages, (frames, width) values, the history, and gaps."""
 
 
 class Decoder:
     """An exact maximum-likelihood decoder. Any number of threads may call it at once.
 
-    `engine` is "auto", "mailman", "numba", "syndrome", "trellis" or "hadamard". Each method takes
-    an array of shape (..., samples in a frame).
+    `engine` is "auto", "mailman", "search", "syndrome", "trellis", "hadamard" or "numba". Each
+    method takes an array of shape (..., samples in a frame).
+
+    With a `budget`, a frame gets at most that many candidates, and a binary linear code can have
+    any size. A decision is then proved where its "gap" is 0.
 
     >>> decoder = Decoder(Code.named("repetition(3)"), LLR())
     >>> decoder.decode_with_reliability([2.0, -0.5, -1.0])
@@ -53,12 +56,19 @@ class Decoder:
     """
 
     def __init__(
-        self, code: Code, channel: Channel, engine: str = "auto", threads: int = 1
+        self,
+        code: Code,
+        channel: Channel,
+        engine: str = "auto",
+        threads: int = 1,
+        budget: int | None = None,
     ) -> None:
         self._code = _checks.instance("code", code, Code)
         self._channel = _checks.instance("channel", channel, Channel)
         self._engine = _checks.option("engine", engine, ENGINES)
         self._threads = _checks.integer("threads", threads, 1, _native.MAX_THREADS)
+        self._budget = budget
+        candidates = _checks.budget(budget)
         native = channel._for_arrays(code.q)
         self._fitted = _native.Fitted(code._native, native)
         self._watch = _native.SampleWatch(False)
@@ -68,7 +78,7 @@ class Decoder:
 
             self._backend = NumbaEngine(code, self._fitted, self._threads)
         else:
-            self._backend = _native.Decoder(code._native, native, engine, self._threads)
+            self._backend = _native.Decoder(code._native, native, engine, self._threads, candidates)
 
     @property
     def code(self) -> Code:
@@ -79,6 +89,11 @@ class Decoder:
     def channel(self) -> Channel:
         """The channel that it assumes."""
         return self._channel
+
+    @property
+    def budget(self) -> int | None:
+        """The most candidates that a frame may take."""
+        return self._budget
 
     @property
     def plan(self) -> Plan:
@@ -109,13 +124,14 @@ class Decoder:
     def decode_with_reliability(
         self, y: ArrayLike, measure: str = "margin"
     ) -> tuple[Symbols, Floats]:
-        """The most likely messages, and for each its "margin" or "posterior".
+        """The most likely messages, and for each its "margin", "posterior" or "gap".
 
         The margin is its log-likelihood minus the runner-up's. The posterior is its probability
-        given the samples, when all messages are equally likely.
+        given the samples, when all messages are equally likely. The gap is the nats by which a
+        word that the budget left unseen could beat it, so 0 is a proof.
         """
-        _checks.option("measure", measure, ("margin", "posterior"))
-        messages, values = self._run(y, Result.__members__[measure])
+        _checks.option("measure", measure, ("margin", "posterior", "gap"))
+        messages, values, _ = self._run(y, Result.__members__[measure])
         return messages[..., 0, :], values[..., 0]
 
     def decode_list(self, y: ArrayLike, size: int) -> tuple[Symbols, Floats]:
@@ -123,7 +139,7 @@ class Decoder:
 
         Scores are natural-log likelihoods, up to a constant for each frame.
         """
-        return self._run(y, Result.list, _checks.integer("size", size, 1))
+        return self._run(y, Result.list, _checks.integer("size", size, 1))[:2]
 
     def bit_llrs(self, y: ArrayLike) -> Floats:
         """log P(bit = 1 | y) / P(bit = 0 | y) for each message bit, (..., k).
@@ -132,30 +148,35 @@ class Decoder:
         """
         return self._run(y, Result.bit_llrs)[1]
 
-    def _run(self, y: ArrayLike, result: Result, size: int = 1) -> tuple[Symbols, Floats]:
+    def _run(self, y: ArrayLike, result: Result, size: int = 1) -> tuple[Symbols, Floats, Floats]:
+        """Messages, values and gaps."""
         frames = Frames(y, self._channel, self._fitted)
         history: list[int] = []
         done = 0
         for piece in frames.pieces():
             if piece.dtype.kind == "f" and (complaint := self._watch.inspect(self._fitted, piece)):
                 warnings.warn(complaint, stacklevel=3)
-            some_messages, some_values, history = self._backend.run(piece, result, size, history)
+            some_messages, some_values, history, some_gaps = self._backend.run(
+                piece, result, size, history
+            )
             if len(piece) == frames.count:
-                messages, values = some_messages, some_values
+                messages, values, gaps = some_messages, some_values, some_gaps
                 break
             if done == 0:
                 messages = np.empty((frames.count, *some_messages.shape[1:]), np.uint8)
                 values = np.empty((frames.count, some_values.shape[1]), np.float32)
-            messages[done : done + len(piece)] = some_messages
-            values[done : done + len(piece)] = some_values
+                gaps = np.empty(frames.count, np.float32)
+            part = slice(done, done + len(piece))
+            messages[part], values[part], gaps[part] = some_messages, some_values, some_gaps
             done += len(piece)
         return (
             messages.reshape(frames.shape + messages.shape[1:]),
             values.reshape(frames.shape + values.shape[1:]),
+            gaps.reshape(frames.shape),
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Decoder, (self._code, self._channel, self._engine, self._threads)
+        return Decoder, (self._code, self._channel, self._engine, self._threads, self._budget)
 
     def __repr__(self) -> str:
         return f"<Decoder of {self._code.name} on {self._channel!r}: {self.plan.engine}>"

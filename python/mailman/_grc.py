@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+from collections.abc import Sequence
 
 from numpy.typing import ArrayLike
 
@@ -21,7 +22,9 @@ def port_type(channel: object) -> str:
     return {"u": "byte", "f": "float", "c": "complex"}[kind]
 
 
-def check(code: Code, channel: Channel, result: str, engine: str = "auto", size: int = 1) -> bool:
+def check(
+    code: Code, channel: Channel, result: str, engine: str = "auto", size: int = 1, budget: int = 0
+) -> bool:
     """Raises what a block's constructor would, without building any table.
 
     The editor hides the text of an exception in `asserts`, but shows it for an expression that
@@ -29,13 +32,15 @@ def check(code: Code, channel: Channel, result: str, engine: str = "auto", size:
     """
     _checks.instance("code", code, Code)
     _checks.instance("channel", channel, Channel)
-    key = hashlib.sha256(pickle.dumps((code, channel, str(result), str(engine), size))).digest()
+    key = hashlib.sha256(
+        pickle.dumps((code, channel, str(result), str(engine), size, budget))
+    ).digest()
     if key not in _verdicts:
         wanted = Result.__members__.get(result, Result.decision)
         try:
             fitted = _native.Fitted(code._native, channel._native)
             fitted.check(wanted, _checks.integer("size", size, 1))
-            fitted.check_engine(engine, wanted, size)
+            fitted.check_engine(engine, wanted, size, _checks.integer("budget", budget))
             if wanted == Result.list:
                 _native.check_list_buffers(code.k, size)
             _verdicts[key] = ""
@@ -46,15 +51,26 @@ def check(code: Code, channel: Channel, result: str, engine: str = "auto", size:
     return True
 
 
-def check_packets(code: Code, sps: int, modulation: str, decoded: bool = False) -> bool:
+def check_packets(
+    code: Code, sps: int, modulation: str, decoded: bool = False, budget: int = 0
+) -> bool:
     form = Format(code, sps, str(modulation))
-    return not decoded or check(form.code, LLR(), "list", size=2)
+    return not decoded or check(form.code, LLR(), "list", size=2, budget=budget)
 
 
-def check_frames(code: Code, channel: Channel) -> bool:
+def check_frames(code: Code, channel: Channel, budget: int) -> bool:
     check_channel(channel)
-    return check(code, channel, "decision")
+    return check(code, channel, "decision", budget=budget)
 
 
 def check_word(name: str, word: ArrayLike, least: int) -> bool:
     return len(known_symbols(name, word, least)) > 0
+
+
+def combined(
+    code: Code, binary: bool, inner: Code | None, order: Sequence[int] | None, differential: bool
+) -> Code:
+    code = code.binary() if binary else code
+    code = code if inner is None else code.then(inner)
+    code = code if order is None else code.permuted(order)
+    return code.differential() if differential else code

@@ -11,6 +11,7 @@ _Bytes = NDArray[np.uint8]
 _Floats = NDArray[np.float32]
 
 VERSION: str
+ENGINES: tuple[str, ...]
 MAX_LENGTH: int
 MAX_CODEWORDS: int
 MAX_MEMORY: int
@@ -32,6 +33,7 @@ class Result:
     posterior: ClassVar[Result]
     list: ClassVar[Result]
     bit_llrs: ClassVar[Result]
+    gap: ClassVar[Result]
 
 class Code:
     @staticmethod
@@ -108,7 +110,7 @@ class Fitted:
     def misfits(self, samples: NDArray[Any], messages: _Bytes, /) -> _Floats: ...
     def first_foreign(self, samples: _Bytes, /) -> int: ...
     def check(self, result: Result, list_size: int, /) -> None: ...
-    def check_engine(self, engine: str, result: Result, list_size: int, /) -> None: ...
+    def check_engine(self, engine: str, result: Result, list_size: int, budget: int, /) -> None: ...
     def with_channel(self, channel: Channel, /) -> Fitted: ...
 
 class SampleWatch:
@@ -129,12 +131,14 @@ class Framer:
     def tags_for(self, written: int, stride: int, /) -> list[Any]: ...
 
 class Decoder:
-    def __init__(self, code: Code, channel: Channel, engine: str, threads: int, /) -> None: ...
+    def __init__(
+        self, code: Code, channel: Channel, engine: str, threads: int, budget: int, /
+    ) -> None: ...
     def plan(self, result: Result, list_size: int, /) -> tuple[str, float, int]: ...
     def with_channel(self, channel: Channel, /) -> Decoder: ...
     def run(
         self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
-    ) -> tuple[_Bytes, _Floats, list[int]]: ...
+    ) -> tuple[_Bytes, _Floats, list[int], _Floats]: ...
 
 class _Controlled:
     def set_sigma(self, sigma: float) -> None: ...
@@ -152,6 +156,7 @@ class ml_decoder(_Controlled, gr.sync_decimator):
         engine: str,
         threads: int,
         length_tag: str,
+        budget: int,
         /,
     ) -> None: ...
 
@@ -165,17 +170,33 @@ class ml_decoder_stream(_Controlled, gr.block):
         engine: str,
         threads: int,
         length_tag: str,
+        budget: int,
         /,
     ) -> None: ...
 
 class ml_list_decoder(_Controlled, gr.sync_decimator):
     def __init__(
-        self, code: Code, channel: Channel, size: int, engine: str, threads: int, length_tag: str, /
+        self,
+        code: Code,
+        channel: Channel,
+        size: int,
+        engine: str,
+        threads: int,
+        length_tag: str,
+        budget: int,
+        /,
     ) -> None: ...
 
 class ml_soft_decoder(_Controlled, gr.sync_decimator):
     def __init__(
-        self, code: Code, channel: Channel, engine: str, threads: int, length_tag: str, /
+        self,
+        code: Code,
+        channel: Channel,
+        engine: str,
+        threads: int,
+        length_tag: str,
+        budget: int,
+        /,
     ) -> None: ...
 
 class ml_encoder(gr.block):
@@ -206,6 +227,7 @@ class burst_decoder(_Controlled, gr.sync_block):
         min_fit: float,
         engine: str,
         threads: int,
+        budget: int,
         /,
     ) -> None: ...
     def set_min_fit(self, min_fit: float) -> None: ...
@@ -213,7 +235,14 @@ class burst_decoder(_Controlled, gr.sync_block):
 
 class pdu_decoder(_Controlled, gr.block):
     def __init__(
-        self, code: Code, channel: Channel, reliability: str, engine: str, threads: int, /
+        self,
+        code: Code,
+        channel: Channel,
+        reliability: str,
+        engine: str,
+        threads: int,
+        budget: int,
+        /,
     ) -> None: ...
     def error_count(self) -> int: ...
 
@@ -221,4 +250,7 @@ class fec_encoder(fec.generic_encoder):
     def __init__(self, code: Code, frame_bits: int, mtu: int, /) -> None: ...
 
 class fec_decoder(fec.generic_decoder):
-    def __init__(self, code: Code, channel: Channel, frame_bits: int, engine: str, /) -> None: ...
+    def __init__(
+        self, code: Code, channel: Channel, frame_bits: int, engine: str, budget: int, /
+    ) -> None: ...
+    def unproved_count(self) -> int: ...

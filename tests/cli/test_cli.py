@@ -20,7 +20,26 @@ def test_codes_and_info(cli):
     assert "syndrome" in out and "trellis" in out and "KiB" in out
     assert cli("info golay.alist")[1].splitlines()[1:] == out.splitlines()[1:]
     status, out, _ = cli("info bch(255,131)")
-    assert status == 0 and "distance unknown" in out and "none: " in out
+    assert status == 0 and "distance unknown" in out and "with --budget" in out and "none: " in out
+    assert "n = 60" in cli("info crc8(16).then(wifi_conv(24))")[1]
+
+
+def test_a_budget_and_what_it_leaves_unproved(cli, random):
+    code = mm.Code.named("ft8")
+    y = flow.bpsk(random, code, 50, 0.75)[1]
+    y.tofile("in.f32")
+    assert "Pass a budget" in cli("decode ft8 -i in.f32 -o out.u8")[2]
+    line = "decode ft8 -i in.f32 -o out.u8 --budget 1e4 --measure gap --reliability gaps.f32"
+    status, _, err = cli(line)
+    messages, gaps = mm.Decoder(code, mm.AWGN(), budget=10**4).decode_with_reliability(y, "gap")
+    assert status == 0 and f"{np.count_nonzero(gaps)} of 50 frames are unproved" in err
+    assert np.array_equal(np.fromfile("gaps.f32", np.float32), gaps)
+    assert np.array_equal(np.fromfile("out.u8", np.uint8), messages.ravel())
+    out = cli("simulate ft8 --ebn0 1 --errors 20 --budget 1000 --csv rates.csv")[1]
+    with open("rates.csv") as file:
+        [row] = csv.DictReader(file)
+    assert "unproved" in out and row["unproved"] in out.split()
+    assert float(row["ml_lower_bound"]) < float(row["fer"])
 
 
 @pytest.mark.parametrize("command", ["", "codes", "info", "encode", "decode", "simulate", "grc"])

@@ -31,7 +31,7 @@ TEST(Allocations, DoNotGrowWithTheFrames) {
     for (auto& bit : y) bit = random() % 2;
     Symbols messages(y.size());
     std::vector<float> values(y.size());
-    for (const char* engine : {"mailman", "trellis", "hadamard", "syndrome", "auto"}) {
+    for (const char* engine : {"mailman", "trellis", "hadamard", "syndrome", "search", "auto"}) {
         const mm::Decoder decoder(code, mm::Channel::hard(0.1), engine);
         const auto count = [&](size_t frames) {
             const size_t before = allocations;

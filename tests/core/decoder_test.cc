@@ -92,6 +92,7 @@ TEST_P(OnEachInstructionSet, EveryEngineMatchesTheBruteForce) {
             std::vector<std::string> engines = {"mailman", "trellis", "listed"};
             if (taps.empty() && n < 20) engines.emplace_back("syndrome");
             if (taps.size() < 2 && reed_muller) engines.emplace_back("hadamard");
+            if (taps.size() < 2 && q == 2) engines.emplace_back("search");
             for (const auto& engine : engines) {
                 SCOPED_TRACE(testing::Message()
                              << engine << ", n=" << n << ", taps=" << taps.size());
@@ -101,6 +102,29 @@ TEST_P(OnEachInstructionSet, EveryEngineMatchesTheBruteForce) {
                     check(decoder, trial, frames, engine != "syndrome");
             }
         }
+    }
+}
+
+TEST_P(OnEachInstructionSet, ASearchWithDeepLookaheadMatchesTheTrellis) {
+    constexpr size_t kFrames = 20;
+    for (const size_t k : {18, 90}) {  // the checks take two words, and then the patterns do
+        const mm::Code code = random_linear(random_, k == 18 ? 90 : 102, k, 2, false);
+        std::vector<float> y(kFrames * code.n());
+        for (float& sample : y) sample = std::normal_distribution<float>()(random_);
+        const mm::Decoder search(code, mm::Channel::llr(), "search", 1, 1 << 24);
+        Symbols messages(kFrames * k);
+        std::vector<float> values(kFrames * k);
+        std::vector<float> gaps(kFrames, 1);
+        search.decode_with_reliability(y, mm::Result::gap, messages.data(), gaps.data());
+        EXPECT_EQ(gaps, std::vector<float>(kFrames));
+        const mm::Decoder exhaustive(code, mm::Channel::llr(), k == 18 ? "mailman" : "trellis");
+        EXPECT_EQ(messages, exhaustive.decode(y));
+        for (float& sample : y) {
+            const uint32_t bits = random_() % 16 == 0 ? 0x7f800000 | random_() << 31 : random_();
+            std::memcpy(&sample, &bits, sizeof sample);
+        }
+        mm::Decoder(code, mm::Channel::llr(), "search", 1, 5000).bit_llrs(y, values.data());
+        for (const float llr : values) EXPECT_FALSE(std::isnan(llr));
     }
 }
 

@@ -17,13 +17,24 @@ NAMES = {
     "ccsds_N32_K16": "kl__CCSDS_ldpc_n32_k16.alist",
     "ArrayCode_N49_K24": "ECCT__LDPC_N49_K24.alist",
 }
+LONG_NAMES = {
+    "BCH_N63_K30": "bch(63,30)",
+    "BCH_N63_K36": "bch(63,36)",
+    "BCH_N63_K39": "bch(63,39)",
+    "BCH_N127_K85": "bch(127,85)",
+    "BCH_N127_K106": "bch(127,106)",
+    "BCH_N127_K113": "bch(127,113)",
+    "BCH_N255_K223": "bch(255,223)",
+    "BCH_N255_K239": "bch(255,239)",
+    "ccsds_N128_K64": "ccsds_ldpc(128,64)",
+}
 
 
 def curve(data, key):
     """The code, and (Eb/N0, frame error rate, frame errors) for each point."""
-    name = NAMES[key]
+    name = (NAMES | LONG_NAMES)[key]
     code = mm.Code.from_file(data / "code_files" / name) if "." in name else mm.Code.named(name)
-    with (data / "ml_curves.csv").open() as file:
+    with (data / ("ml_curves.csv" if key in NAMES else "ml_curves_long.csv")).open() as file:
         rows = [row for row in csv.DictReader(file) if row["code"] == key]
     return code, [(float(r["EbN0_dB"]), float(r["FER"]), int(r["frame_errors"])) for r in rows]
 

@@ -235,4 +235,7 @@ def engines_for(code, channel):
     engines = ["auto", "mailman", "numba"]
     if code.is_linear:
         engines += ["trellis"] + ["syndrome"] * isinstance(channel, mm.Hard)
+        memory = getattr(channel, "memory", len(getattr(channel, "taps", [1])) - 1)
+        bitwise = not memory and len(getattr(channel, "constellation", [0, 1])) == 2
+        engines += ["search"] * (code.q == 2 and bitwise)
     return engines

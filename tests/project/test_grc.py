@@ -73,6 +73,24 @@ def test_the_drop_down_has_the_whole_catalog():
     }
 
 
+def test_the_drop_downs_have_every_engine():
+    lists = [
+        p["options"]
+        for each in DEFINITIONS
+        for p in each.get("parameters", [])
+        if p["id"] == "engine"
+    ]
+    assert lists == [list(mm._native.ENGINES)] * 4
+
+
+def test_a_budget_admits_a_long_code(editor):
+    for definition in DEFINITIONS:
+        if any(parameter["id"] == "budget" for parameter in definition.get("parameters", [])):
+            settings = {"code": {"code_name": "ft8"}, "kind": definition["id"]}
+            assert "Pass a budget" in editor(**settings)[1]
+            assert editor(**settings, budget=1000)[1] == ""
+
+
 @pytest.mark.parametrize(
     "channel, dtype",
     [
@@ -92,7 +110,12 @@ def test_irrelevant_fields_are_hidden(editor):
         return {key for key, parameter in parameters.items() if parameter.hide != "all"}
 
     assert shown("block", form="list") - shown("block") == {"size"}
-    assert shown("block") - shown("block", implementation="python") == {"form", "engine", "threads"}
+    assert shown("block") - shown("block", implementation="python") == {
+        "form",
+        "engine",
+        "threads",
+        "budget",
+    }
     assert shown("channel", channel={"kind": "hard"}) ^ shown("channel") == {
         "crossover",
         "sigma",
@@ -146,6 +169,10 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "code": {"source": "polynomial"},
         "listed": {"source": "codewords", "matrix": [[0, 2], [1, 1]], "q": 3},
         "filed": {"source": "file", "path": tmp_path / "code.txt", "kind": "generator"},
+        "checksum": {"source": "crc", "inner": "trellis", "differential": True},
+        "trellis": {"source": "convolutional", "message_bits": 48, "termination": "tail-biting"},
+        "frozen": {"source": "polar", "length": 8, "order": [7, 6, 5, 4, 3, 2, 1, 0]},
+        "bits": {"code_name": "rs(7,3)", "binary": True},
     }
     blocks = {name: ("variable_mailman_code", settings) for name, settings in codes.items()}
     kinds = ["llr", "hard", "erasure", "dmc", "isi", "table"]
@@ -173,7 +200,7 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
     connections += [f"{first} 0 {second} 0" for first, second in itertools.pairwise(chain)]
     forms = {
         "vectors": ({}, "byte", 4),
-        "symbols": ({"form": "stream"}, "byte", 1),
+        "symbols": ({"form": "stream", "engine": "search", "budget": 99}, "byte", 1),
         "lists": ({"form": "list", "size": 2}, "byte", 8),
         "soft": ({"form": "soft"}, "float", 4),
         "in_python": ({"implementation": "python"}, "byte", 4),
@@ -192,7 +219,8 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
     np.testing.assert_allclose(
         graph.soft_out.data(), mm.Decoder(code, mm.AWGN(1.0)).bit_llrs(y), 1e-5
     )
-    assert [getattr(graph, name).n for name in codes] == [8, 7, 7, 7, 2, 7]
+    assert [getattr(graph, name).n for name in codes] == [8, 7, 7, 7, 2, 7, 96, 96, 8, 21]
+    assert graph.checksum.k == 33
     assert [str(getattr(graph, f"on_{kind}")) for kind in kinds] == [
         "LLR",
         "Hard",

@@ -12,13 +12,15 @@ namespace gr::mailman {
 ///
 /// The metadata has "offset" (of the first decoded item), "sync" (the tag's value), "fit", and for
 /// each word "reliability" and "corrected".
+/// With a `budget`, it has each word's "gap" too.
 class burst_decoder : virtual public gr::sync_block, public channel_control {
 public:
     using sptr = std::shared_ptr<burst_decoder>;
 
     static sptr make(const Code& code, const Channel& channel, const std::string& tag_key,
                      size_t offset = 0, size_t words = 1, const std::string& reliability = "margin",
-                     double min_fit = -1, const std::string& engine = "auto", size_t threads = 1);
+                     double min_fit = -1, const std::string& engine = "auto", size_t threads = 1,
+                     size_t budget = 0);
 
     virtual void set_min_fit(double min_fit) = 0;
     virtual uint64_t rejected_count() const = 0;

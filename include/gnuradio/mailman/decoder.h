@@ -54,18 +54,21 @@ struct Match {
 /// share their tables.
 ///
 /// Results go to the caller's arrays, frame after frame, with k symbols a message. A byte that the
-/// channel cannot produce counts as an erasure.
+/// channel cannot produce counts as an erasure. Unless null, `gaps` gets each frame's Result::gap.
 class Decoder {
 public:
     /// The last decided symbols, for a channel with Gaussian::decided. Pass the same one to each
     /// call on a stream. Without it, each call starts from the channel's own history.
     using History = std::vector<uint8_t>;
 
-    /// `engine` is "auto", "mailman", "syndrome", "trellis" or "hadamard".
-    Decoder(Code code, Channel channel, const std::string& engine = "auto", size_t threads = 1);
+    /// `engine` is "auto", "mailman", "syndrome", "trellis", "hadamard" or "search". A `budget`
+    /// above 0 is the most candidates that a frame may take, and admits codes of any size.
+    Decoder(Code code, Channel channel, const std::string& engine = "auto", size_t threads = 1,
+            size_t budget = 0);
 
     const Code& code() const { return code_; }
     const Channel& channel() const { return channel_; }
+    size_t budget() const { return budget_; }
     size_t items_per_frame() const;
     size_t bits_per_message() const;
 
@@ -77,15 +80,17 @@ public:
     Decoder with_channel(Channel channel) const;
 
     std::vector<uint8_t> decode(Samples samples) const;
-    void decode(Samples samples, uint8_t* messages, History* history = nullptr) const;
-    /// `measure` is Result::margin or Result::posterior.
+    void decode(Samples samples, uint8_t* messages, History* history = nullptr,
+                float* gaps = nullptr) const;
+    /// `measure` is Result::margin, Result::posterior or Result::gap.
     void decode_with_reliability(Samples samples, Result measure, uint8_t* messages, float* values,
-                                 History* history = nullptr) const;
+                                 History* history = nullptr, float* gaps = nullptr) const;
     /// `size` messages and scores a frame, best first.
     void decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
-                     History* history = nullptr) const;
+                     History* history = nullptr, float* gaps = nullptr) const;
     /// bits_per_message() values a frame. q must be a power of two; a symbol's top bit is first.
-    void bit_llrs(Samples samples, float* llrs, History* history = nullptr) const;
+    void bit_llrs(Samples samples, float* llrs, History* history = nullptr,
+                  float* gaps = nullptr) const;
 
     /// Compares each frame with the codeword of its message.
     void match(Samples samples, const uint8_t* messages, Match* matches) const;
@@ -99,11 +104,12 @@ public:
 private:
     size_t count_frames(Samples samples) const;
     void run(Samples samples, Result result, size_t list_size, uint8_t* messages, float* values,
-             History* history) const;
+             History* history, float* gaps) const;
 
     Code code_;
     Channel channel_;
     size_t threads_;
+    size_t budget_;
     std::shared_ptr<const detail::Metric> metric_;
     std::shared_ptr<detail::Planner> planner_;
 };

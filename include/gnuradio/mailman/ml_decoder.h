@@ -16,6 +16,8 @@ namespace gr::mailman {
 ///
 /// Each tag with the key `length_tag` starts a packet and a frame, and its value is rescaled. Items
 /// after a packet's last whole frame are dropped. The other stream decoders do the same.
+///
+/// With a `budget`, a frame that is not proved gets an "unproved" tag with its gap.
 class ml_decoder : virtual public gr::sync_decimator, public channel_control {
 public:
     using sptr = std::shared_ptr<ml_decoder>;
@@ -24,7 +26,7 @@ public:
                      const std::string& reliability = "margin",
                      double tag_below = std::numeric_limits<double>::infinity(),
                      const std::string& engine = "auto", size_t threads = 1,
-                     const std::string& length_tag = "");
+                     const std::string& length_tag = "", size_t budget = 0);
 };
 
 }  // namespace gr::mailman

@@ -17,7 +17,7 @@ public:
                      const std::string& reliability = "margin",
                      double tag_below = std::numeric_limits<double>::infinity(),
                      const std::string& engine = "auto", size_t threads = 1,
-                     const std::string& length_tag = "");
+                     const std::string& length_tag = "", size_t budget = 0);
 };
 
 }  // namespace gr::mailman

@@ -14,7 +14,7 @@ public:
 
     static sptr make(const Code& code, const Channel& channel, size_t size,
                      const std::string& engine = "auto", size_t threads = 1,
-                     const std::string& length_tag = "");
+                     const std::string& length_tag = "", size_t budget = 0);
 };
 
 }  // namespace gr::mailman

@@ -12,7 +12,7 @@ public:
     using sptr = std::shared_ptr<ml_soft_decoder>;
 
     static sptr make(const Code& code, const Channel& channel, const std::string& engine = "auto",
-                     size_t threads = 1, const std::string& length_tag = "");
+                     size_t threads = 1, const std::string& length_tag = "", size_t budget = 0);
 };
 
 }  // namespace gr::mailman

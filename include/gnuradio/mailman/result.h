@@ -9,6 +9,7 @@ enum class Result {
     posterior,  ///< and its probability, given the samples
     list,       ///< the most likely messages, with their log-likelihoods
     bit_llrs,   ///< the a-posteriori log-likelihood ratio of each message bit
+    gap,        ///< the decision, and the nats by which an unseen word could beat it; 0 is a proof
 };
 
 }  // namespace gr::mailman

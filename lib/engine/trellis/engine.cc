@@ -2,7 +2,6 @@
 #include <cmath>
 #include <optional>
 
-#include "engine/shortcut.h"
 #include "engine/trellis/marginals.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
@@ -145,9 +144,7 @@ public:
     }
 
     std::unique_ptr<Searcher> searcher() const override {
-        auto searcher = std::make_unique<TrellisSearcher>(*tree_, recipes_);
-        if (!shortcut_pays(code_, layout_, estimate(Result::decision, 1).cycles)) return searcher;
-        return with_shortcut(std::move(searcher), code_, layout_);
+        return std::make_unique<TrellisSearcher>(*tree_, recipes_);
     }
 
 private:

@@ -51,8 +51,11 @@ class loss_meter(KeptAlive, gr.basic_block):
     ML would lose on perfectly aligned words, at an Eb/N0 of `ebn0` dB.
     """
 
-    def __init__(self, code: Code, ebn0: float, window: int = 200) -> None:
+    def __init__(
+        self, code: Code, ebn0: float, window: int = 200, budget: int | None = None
+    ) -> None:
         self._form = Format(code, 2, "bpsk")
+        self._budget = budget
         self._word_errors = lru_cache(256)(self._simulate)
         self.set_ebn0(ebn0)
         self._fates: deque[tuple[float, float]] = deque(maxlen=_checks.integer("window", window, 1))
@@ -75,7 +78,9 @@ class loss_meter(KeptAlive, gr.basic_block):
         return count
 
     def _simulate(self, ebn0: float) -> float:
-        return simulate(self._form.code, AWGN(), [ebn0], errors=400, max_frames=200_000)[0].fer
+        return simulate(
+            self._form.code, AWGN(), [ebn0], errors=400, max_frames=200_000, budget=self._budget
+        )[0].fer
 
     def _note_sent(self, message: Any) -> None:
         if (payload := _payload(message)) is not None:

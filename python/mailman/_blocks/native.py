@@ -19,7 +19,7 @@ def _channel(channel: Channel) -> _native.Channel:
 
 
 def _engine(engine: str) -> str:
-    return _checks.option("engine", engine, ("auto", "mailman", "syndrome", "trellis", "hadamard"))
+    return _checks.option("engine", engine, _native.ENGINES)
 
 
 def _search(engine: str, threads: int) -> tuple[str, int]:
@@ -56,6 +56,8 @@ class ml_decoder(_native.ml_decoder, _ChannelControl):
 
     Each `length_tag` tag starts a packet and a frame, and its value is rescaled. Items after a
     packet's last whole frame are dropped. The other stream decoders do the same.
+
+    With a `budget`, a frame that is not proved gets an "unproved" tag with its gap.
     """
 
     def __init__(
@@ -67,6 +69,7 @@ class ml_decoder(_native.ml_decoder, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         length_tag: str = "",
+        budget: int | None = None,
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
         super().__init__(
@@ -75,6 +78,7 @@ class ml_decoder(_native.ml_decoder, _ChannelControl):
             *tagging,
             *_search(engine, threads),
             checked_length_tag(length_tag),
+            _checks.budget(budget),
         )
 
 
@@ -90,6 +94,7 @@ class ml_decoder_stream(_native.ml_decoder_stream, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         length_tag: str = "",
+        budget: int | None = None,
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
         super().__init__(
@@ -98,6 +103,7 @@ class ml_decoder_stream(_native.ml_decoder_stream, _ChannelControl):
             *tagging,
             *_search(engine, threads),
             checked_length_tag(length_tag),
+            _checks.budget(budget),
         )
 
 
@@ -115,6 +121,7 @@ class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         length_tag: str = "",
+        budget: int | None = None,
     ) -> None:
         size = _checks.integer("size", size, 1)
         super().__init__(
@@ -123,6 +130,7 @@ class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
             size,
             *_search(engine, threads),
             checked_length_tag(length_tag),
+            _checks.budget(budget),
         )
 
 
@@ -136,12 +144,14 @@ class ml_soft_decoder(_native.ml_soft_decoder, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         length_tag: str = "",
+        budget: int | None = None,
     ) -> None:
         super().__init__(
             _code(code),
             _channel(channel),
             *_search(engine, threads),
             checked_length_tag(length_tag),
+            _checks.budget(budget),
         )
 
 
@@ -183,7 +193,7 @@ class burst_decoder(_native.burst_decoder, _ChannelControl):
 
     The PDUs leave on "pdus". Their metadata has "offset", "sync", "fit", and for each word
     "reliability" and "corrected". Bursts with a fit below `min_fit` are dropped as noise: see
-    fit_threshold.
+    fit_threshold. With a `budget`, the metadata has each word's "gap".
     """
 
     def __init__(
@@ -197,6 +207,7 @@ class burst_decoder(_native.burst_decoder, _ChannelControl):
         min_fit: float = -1.0,
         engine: str = "auto",
         threads: int = 1,
+        budget: int | None = None,
     ) -> None:
         super().__init__(
             _code(code),
@@ -207,6 +218,7 @@ class burst_decoder(_native.burst_decoder, _ChannelControl):
             checked_reliability(reliability),
             _checks.real("min_fit", min_fit),
             *_search(engine, threads),
+            _checks.budget(budget),
         )
 
 
@@ -214,6 +226,7 @@ class pdu_decoder(_native.pdu_decoder, _ChannelControl):
     """Decodes PDUs of whole frames, from "pdus" to "pdus". Malformed ones go to "errors".
 
     It keeps their metadata, and adds "fit", and for each word "reliability" and "corrected".
+    With a `budget`, it adds each word's "gap".
     """
 
     def __init__(
@@ -223,9 +236,16 @@ class pdu_decoder(_native.pdu_decoder, _ChannelControl):
         reliability: str = "margin",
         engine: str = "auto",
         threads: int = 1,
+        budget: int | None = None,
     ) -> None:
         reliability = checked_reliability(reliability)
-        super().__init__(_code(code), _channel(channel), reliability, *_search(engine, threads))
+        super().__init__(
+            _code(code),
+            _channel(channel),
+            reliability,
+            *_search(engine, threads),
+            _checks.budget(budget),
+        )
 
 
 class fec_encoder(_native.fec_encoder):
@@ -243,12 +263,18 @@ class fec_encoder(_native.fec_encoder):
 class fec_decoder(_native.fec_decoder):
     """A decoder object for the blocks of gr-fec; each block needs its own.
 
-    The channel, AWGN() by default, must take one float for each code bit.
+    The channel, AWGN() by default, must take one float for each code bit. Words that a `budget`
+    leaves unproved are logged, and counted in unproved_count().
     """
 
     def __init__(
-        self, code: Code, channel: Channel | None = None, frame_bits: int = 0, engine: str = "auto"
+        self,
+        code: Code,
+        channel: Channel | None = None,
+        frame_bits: int = 0,
+        engine: str = "auto",
+        budget: int | None = None,
     ) -> None:
         native = _channel(AWGN() if channel is None else channel)
         frame_bits = _checks.integer("frame_bits", frame_bits)
-        super().__init__(_code(code), native, frame_bits, _engine(engine))
+        super().__init__(_code(code), native, frame_bits, _engine(engine), _checks.budget(budget))

@@ -101,7 +101,7 @@ class packet_receiver(KeptAlive, gr.sync_block):
     fails goes to "errors". "symbols" has each packet's corrected symbols, for a constellation.
 
     The metadata has "offset", "frequency", "snr" and "repaired", and for each word "corrected"
-    and "reliability".
+    and "reliability", and with a `budget`, "gap".
     """
 
     def __init__(
@@ -112,6 +112,7 @@ class packet_receiver(KeptAlive, gr.sync_block):
         max_offset: float = 0.1,
         taps: int = 5,
         retries: int = 1024,
+        budget: int | None = None,
     ) -> None:
         from .._packets.receiver import Receiver
 
@@ -120,6 +121,7 @@ class packet_receiver(KeptAlive, gr.sync_block):
             _checks.within("max_offset", max_offset, 0, 0.5),
             _checks.integer("taps", taps, 1, 16),
             _checks.integer("retries", retries, 0, MOST_RETRIES),
+            budget=budget,
         )
         super().__init__("packet_receiver", [np.complex64], None)
         self._received = self._failed = 0

@@ -105,7 +105,7 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         engine, end = self._engine, first + len(samples)
         if complaint := self._watch.inspect(engine.fitted, samples):
             self._log.warn(complaint)
-        messages, values, self._history = engine.run(samples, self._result, 1, self._history)
+        messages, values, self._history, _ = engine.run(samples, self._result, 1, self._history)
         outputs[0].reshape(len(outputs[0]), -1)[first:end] = messages[:, 0]
         if len(outputs) > 1:
             outputs[1][first:end] = values[:, 0]

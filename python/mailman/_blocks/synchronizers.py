@@ -111,10 +111,11 @@ class frame_synchronizer(_Holding):
 
     The first frame of a lock has the tag "lock", which is true if the stream came inverted. The
     first after a slip has "slip", with the items gained. The last before a loss has "loss".
+    A long code needs a `budget`, and a small one will do.
     """
 
-    def __init__(self, code: Code, channel: Channel) -> None:
-        self._synchronizer = FrameSynchronizer(code, channel)
+    def __init__(self, code: Code, channel: Channel, budget: int | None = None) -> None:
+        self._synchronizer = FrameSynchronizer(code, channel, budget)
         super().__init__("frame_synchronizer", channel.dtype)
         self._lock = threading.Lock()
         self._restart()

@@ -23,7 +23,7 @@ def register(commands: Any) -> None:
 
 def _codes(_: argparse.Namespace) -> None:
     for usage, summary in catalog.listing().items():
-        print(f"{usage:20}{summary}")
+        print(f"{usage:31}{summary}")
 
 
 def _bytes(count: int) -> str:
@@ -57,6 +57,7 @@ def _info(options: argparse.Namespace) -> None:
         try:
             plan = Decoder(code, channel).plan
         except ValueError as error:
-            print(f"{name:23}none: {error}")
+            advice = "search, with --budget" if "Pass a budget" in str(error) else f"none: {error}"
+            print(f"{name:23}{advice}")
         else:
             print(f"{name:23}{plan.engine:10}{plan.operations:>14,.0f}{_bytes(plan.memory):>12}")

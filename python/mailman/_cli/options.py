@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
+from .._codes.chains import is_chain
 from .._codes.code import Code
 from .._decoder import ENGINES
 from .._files.matrix import KINDS
@@ -37,7 +38,7 @@ def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
         "code",
         metavar="CODE",
         nargs="+" if several else None,
-        help="a name from 'gr_mailman codes', or a matrix file",
+        help="a name from 'gr_mailman codes', perhaps with .then(NAME) and the like; or a file",
     )
     parser.add_argument("--kind", choices=KINDS, help="what the file holds, if it does not say")
     parser.add_argument("--q", type=int, default=2, help="the file's alphabet size (default: 2)")
@@ -51,7 +52,8 @@ def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
 
 
 def code_from(text: str, options: argparse.Namespace) -> Code:
-    if (os.path.exists(text) and not os.path.isdir(text)) or "." in text or os.sep in text:
+    is_file = os.path.exists(text) and not os.path.isdir(text)
+    if is_file or os.sep in text or ("." in text and not is_chain(text)):
         return Code.from_file(
             text, options.kind, options.q, options.message_positions, options.length
         )
@@ -70,12 +72,19 @@ def table(text: str) -> list[list[float]]:
     return [[float(field) for field in row.split(",")] for row in text.split(";")]
 
 
+def count(text: str) -> int:
+    """Takes 1e6 too."""
+    return int(min(float(text), 2.0**62))
+
+
 def history(text: str) -> str | list[int]:
     return text if text == "decided" else [int(field) for field in text.split(",")]
 
 
 def add_channel(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     parser.add_argument("--engine", choices=ENGINES, default="auto", help="(default: auto)")
+    about = "the most candidates a frame, such as 1e6; it admits binary linear codes of any size"
+    parser.add_argument("--budget", type=count, help=about)
     group = parser.add_argument_group("channel")
     add = group.add_argument
     add("--channel", choices=_CHANNELS, help="(default: the first that has the options given)")

@@ -12,7 +12,7 @@ from .._codes.code import Code
 from .._simulation.link import axes_of
 from .._simulation.rates import ErrorRates
 from .._simulation.simulate import simulate
-from .options import add_channel, add_code, channel_from, code_from
+from .options import add_channel, add_code, channel_from, code_from, count
 
 _DEFAULT_POINTS = {
     "ebn0": "0:5",
@@ -41,11 +41,6 @@ def points(text: str) -> list[float]:
     if text.count(":") > 2 or step == 0 or not 0 <= (last - first) / step <= 1000:
         raise ValueError(text)
     return [round(first + i * step, 12) for i in range(int((last - first) / step + 1e-9) + 1)]
-
-
-def count(text: str) -> int:
-    """Takes 1e6 too."""
-    return int(min(float(text), 2.0**62))
 
 
 def register(commands: Any) -> None:
@@ -88,9 +83,10 @@ def _check_plot(path: str) -> None:
         raise ValueError(f"--plot {path}: its folder is missing or cannot be written")
 
 
-def _show(code: Code, point: ErrorRates, width: int) -> None:
+def _show(code: Code, point: ErrorRates, width: int, searched: bool) -> None:
     rates = [(point.fer, *point.fer_interval), (point.ber, *point.ber_interval)]
     shown = "  ".join(f"{rate:.2e} ({low:.1e}, {high:.1e})" for rate, low, high in rates)
+    shown += f"{point.unproved:>10}{point.ml_lower_bound:>10.2e}" if searched else ""
     counts = f"{point.value:>10g}{point.frames:>12}{point.frame_errors:>8}"
     print(f"{code.name:{width}}{counts}  {shown}", flush=True)
 
@@ -106,6 +102,7 @@ def _run(options: argparse.Namespace) -> None:
         (code_from(c, options), []) for c in options.code
     ]
     width = max(4, *(len(code.name) for code, _ in curves))
+    searched = options.budget is not None
     if options.plot:
         _check_plot(options.plot)
 
@@ -114,18 +111,22 @@ def _run(options: argparse.Namespace) -> None:
 
         def record(code: Code, finished: list[ErrorRates], point: ErrorRates) -> None:
             if not any(done for _, done in curves):
-                print(f"{'code':{width}}{axis:>10}{'frames':>12}{'errors':>8}  {'FER':29}BER")
+                last = f"{'BER':27}{'unproved':>10}{'ML bound':>10}" if searched else "BER"
+                print(f"{'code':{width}}{axis:>10}{'frames':>12}{'errors':>8}  {'FER':29}{last}")
             finished.append(point)
             if table is not None:
                 frames = [point.frames, point.frame_errors, point.fer, *point.fer_interval]
                 bits = [point.bit_errors, point.ber, *point.ber_interval]
-                table.writerow([code.name, code.n, code.k, point.value, *frames, *bits])
-            _show(code, point, width)
+                proofs = [point.unproved, point.ml_lower_bound] * searched
+                table.writerow([code.name, code.n, code.k, point.value, *frames, *bits, *proofs])
+            _show(code, point, width, searched)
 
         if options.csv:
             file = files.enter_context(open(options.csv, "w", buffering=1, encoding="utf-8"))
             table = csv.writer(file, lineterminator="\n")
-            table.writerow(["code", "n", "k", axis, *_COLUMNS])
+            table.writerow(
+                ["code", "n", "k", axis, *_COLUMNS, *["unproved", "ml_lower_bound"] * searched]
+            )
         try:
             for code, finished in curves:
                 simulate(
@@ -142,6 +143,7 @@ def _run(options: argparse.Namespace) -> None:
                     scheduler=options.scheduler,
                     progress=sys.stderr.isatty(),
                     on_point=partial(record, code, finished),
+                    budget=options.budget,
                 )
         finally:
             if options.plot and any(finished for _, finished in curves):

@@ -40,7 +40,12 @@ def register(commands: Any) -> None:
         help="of a raw input's numbers; uint8 is centred on 127.5 (default: as the channel takes)",
     )
     add("--reliability", metavar="FILE", help="also write a float32 for each frame")
-    add("--measure", choices=("margin", "posterior"), default="margin", help="(default: margin)")
+    add(
+        "--measure",
+        choices=("margin", "posterior", "gap"),
+        default="margin",
+        help="(default: margin)",
+    )
     add("--threads", type=int, default=1, help="(default: 1)")
     group = add_channel(parser)
     group.add_argument("--sigma", type=float, help="the noise's deviation per real dimension")
@@ -73,7 +78,9 @@ def _encode(options: argparse.Namespace) -> None:
 
 def _decode(options: argparse.Namespace) -> None:
     channel = channel_from(options)
-    decoder = Decoder(code_from(options.code, options), channel, options.engine, options.threads)
+    decoder = Decoder(
+        code_from(options.code, options), channel, options.engine, options.threads, options.budget
+    )
     result = options.measure if options.reliability else "decision"
     decoder.plan_for(result)
     if options.reliability == options.output:
@@ -86,6 +93,7 @@ def _decode(options: argparse.Namespace) -> None:
         if options.reliability:
             write_values = open_output(options.reliability, np.dtype(np.float32), files)
         history: list[int] = []
+        frames = unproved = 0
         watch = SampleWatch(True)
         type_is_assumed = options.type is None and sigmf.stem_of(options.input) is None
         doubting = type_is_assumed and channel.dtype.kind != "u"
@@ -101,9 +109,12 @@ def _decode(options: argparse.Namespace) -> None:
                     warn(f"the input looks like {likelier}")
             if complaint := watch.inspect(fitted, samples):
                 warn(complaint)
-            messages, values, history = decoder._backend.run(
+            messages, values, history, gaps = decoder._backend.run(
                 samples, Result.__members__[result], 1, history
             )
             write(messages)
             if options.reliability:
                 write_values(values)
+            frames, unproved = frames + len(gaps), unproved + np.count_nonzero(gaps)
+    if unproved:
+        warn(f"{unproved} of {frames} frames are unproved; --measure gap tells which")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numbers
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,8 +15,8 @@ from numpy.typing import ArrayLike
 from .. import _checks, _native
 from .._checks import Symbols
 from .._files import load, save
-from . import catalog, matrices, weights
-from .field import check_symbols
+from . import catalog, chains, matrices, quoted, weights
+from .field import check_symbols, tables
 
 
 def _alphabet(q: int) -> int:
@@ -48,7 +49,12 @@ class Code:
 
     @classmethod
     def named(cls, name: str) -> Code:
-        """A code from the catalog, such as "golay24", "bch(63,16)" or "rds(A)"."""
+        """A code from the catalog, such as "golay24", "bch(63,16)" or "rds(A)".
+
+        Methods may follow it, as in "crc16_ccitt(32).then(wifi_conv(48))".
+        """
+        if chains.is_chain(str(name)):
+            return cls(chains.build(name, cls.named)._native, "".join(name.split()))
         canonical, native = catalog.build(name)
         return cls(native, canonical)
 
@@ -82,7 +88,8 @@ class Code:
     def from_polynomial(cls, n: int, polynomial: int | Sequence[int], q: int = 2) -> Code:
         """A cyclic, shortened cyclic or CRC code; systematic, with the message first.
 
-        `polynomial` includes its leading term: x^3 + x + 1 is 0b1011, or [1, 0, 1, 1].
+        `polynomial` includes its leading term: x^3 + x + 1 is 0b1011, or [1, 0, 1, 1]. For a CRC as
+        catalogues quote it, with its start value, use from_crc.
         """
         digits: Any = polynomial
         if isinstance(polynomial, numbers.Integral):
@@ -91,9 +98,42 @@ class Code:
                     f"polynomial={polynomial}: a number must be positive and needs q=2; "
                     "otherwise list the coefficients"
                 )
+            if usage := catalog.crc_quoted_as(int(polynomial)):
+                warnings.warn(
+                    f"polynomial={int(polynomial):#x} is read with its leading term, so it has "
+                    f"{int(polynomial).bit_length() - 1} check bits; "
+                    f"for a CRC such as {usage}, use Code.from_crc",
+                    stacklevel=2,
+                )
             digits = [int(bit) for bit in f"{int(polynomial):b}"]
         coefficients = _checks.symbols("polynomial", digits, _alphabet(q), 1)
         return cls(_native.Code.from_polynomial(_checks.integer("n", n), coefficients.tolist(), q))
+
+    @classmethod
+    def from_crc(
+        cls, k: int, width: int, poly: int, init: int = 0, xorout: int = 0, reflect: bool = False
+    ) -> Code:
+        """k message bits and their CRC, with its parameters as CRC catalogues quote them.
+
+        Bits are in the order sent. With `reflect`, each byte and the CRC go lowest bit first.
+        """
+        return cls(quoted.crc(k, width, poly, init, xorout, reflect))
+
+    @classmethod
+    def from_convolutional(
+        cls, k: int, polynomials: Iterable[int], termination: str = "zero"
+    ) -> Code:
+        """k bits through a convolutional encoder, ended by "zero" bits or by "tail-biting".
+
+        The top bit of the longest polynomial is the newest input, as in [0o133, 0o171]. A negative
+        one has its output inverted.
+        """
+        return cls(quoted.convolutional(k, polynomials, termination))
+
+    @classmethod
+    def from_polar(cls, n: int, frozen: Iterable[int]) -> Code:
+        """The polar code whose inputs at `frozen` are 0; in natural order, as 5G has it."""
+        return cls(quoted.polar(n, frozen))
 
     @classmethod
     def from_codewords(cls, words: ArrayLike, q: int = 2) -> Code:
@@ -265,6 +305,51 @@ class Code:
         rows = self._rows()
         filler = np.zeros((len(rows), count - 1), np.uint8)
         return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q), filler]))
+
+    def then(self, inner: Code) -> Code:
+        """The code of inner.encode(self.encode(message)), so that both are decoded jointly."""
+        if (_checks.instance("inner", inner, Code).k, inner.q) != (self.n, self.q):
+            raise ValueError(f"inner={inner!r}: it must have k={self.n} and q={self.q}")
+        if not (self.is_linear and inner.is_linear):
+            return Code.from_codewords(inner.encode(self.codewords()), self.q)
+        rows = Code.from_generator(inner.generator, self.q).encode(self.generator)
+        return Code.from_generator(rows, self.q, inner.encode(self.offset))
+
+    def permuted(self, order: Sequence[int]) -> Code:
+        """The code of self.encode(message)[..., order]: an interleaver."""
+        places = _checks.numeric("order", order, 1)
+        if sorted(places.tolist()) != list(range(self.n)):
+            raise ValueError(f"order: it must hold each position from 0 to {self.n - 1} once")
+        return self._with_rows(self._rows()[:, places.astype(int)])
+
+    def binary(self) -> Code:
+        """A code over GF(2^m), with each symbol as m bits, the most significant first."""
+        if self.q.bit_count() != 1:
+            raise ValueError(f"q={self.q}: only a power of two makes whole bits")
+        m = self.q.bit_length() - 1
+        _checks.integer("n in bits", self.n * m, 1, _native.MAX_LENGTH)
+        rows, shifts = self._rows(), np.arange(m, dtype=np.uint8)[::-1]
+        if self.is_linear:
+            multiples = tables(self.q)[1][(1 << shifts)[:, None], self.generator[:, None]]
+            rows = np.vstack([multiples.reshape(-1, self.n), self.offset])
+        bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1)
+        return _restore(self.is_linear, bits, 2, None)
+
+    def differential(self) -> Code:
+        """Each word's running xor. The bit that it starts from is a further, last message bit."""
+        if self.q != 2:
+            raise ValueError(f"q={self.q}: differential coding needs a binary code")
+        rows = np.bitwise_xor.accumulate(self._rows(), axis=1)
+        if self.is_linear:
+            rows = np.insert(rows, self.k, 1, axis=0)
+        else:
+            rows = np.stack([rows, rows ^ 1], axis=1).reshape(-1, self.n)
+        try:
+            return self._with_rows(rows)
+        except ValueError:
+            raise ValueError(
+                "code: two words differ only in the first bit, which the unknown start hides"
+            ) from None
 
     def _rows(self) -> Symbols:
         return np.vstack([self.generator, self.offset]) if self.is_linear else self.codewords()

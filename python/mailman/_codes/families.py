@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _native
+from . import quoted
 from .field import check_symbols, negatives, tables
 
 # The textbook primitive polynomials by degree, which MATLAB and the P25 and POCSAG codes use too.
@@ -109,8 +110,8 @@ def rm(r: int, m: int) -> _native.Code:
     return from_rows([places & mask == mask for mask in masks])
 
 
-def rs(n: int, k: int, q: int = 0) -> _native.Code:
-    """Reed-Solomon with roots from alpha^1, shortened if n < q - 1; by default q = 2^m > n"""
+def rs(n: int, k: int, q: int = 0, first: int = 1) -> _native.Code:
+    """Reed-Solomon; rs(n,k,q,first) has its roots from alpha^first, by default 1, in GF(q)"""
     _checks.integer("k", k, 1, _checks.integer("n", n, 2, 255))
     q = _checks.integer("q", q or 1 << n.bit_length(), n + 1, 256)
     sums, products = tables(q)
@@ -121,7 +122,7 @@ def rs(n: int, k: int, q: int = 0) -> _native.Code:
         if len(powers) == q - 1:
             break
     polynomial = np.ones(1, np.uint8)
-    for root in negatives(q)[powers[: n - k]]:
+    for root in negatives(q)[np.roll(powers, 1 - first)[: n - k]]:
         polynomial = sums[np.append(polynomial, 0), np.insert(products[root, polynomial], 0, 0)]
     return _native.Code.from_polynomial(n, polynomial.tolist(), q)
 
@@ -150,4 +151,40 @@ def nordstrom_robinson() -> _native.Code:
     return _native.Code.from_codewords(gray[words].reshape(256, 16), 16, 2)
 
 
-FAMILIES = (hamming, bch, ebch, rm, rs, repetition, parity, simplex, nordstrom_robinson)
+def crc(
+    k: int, width: int, poly: int, init: int = 0, xorout: int = 0, reflect: int = 0
+) -> _native.Code:
+    """k bits and any CRC; init, xorout and reflect (0 or 1) may follow"""
+    return quoted.crc(k, width, poly, init, xorout, bool(_checks.integer("reflect", reflect, 0, 1)))
+
+
+def conv(k: int, *polynomials: int) -> _native.Code:
+    """Any convolutional code, ended with zeros, such as conv(32,0o133,0o171)"""
+    return quoted.convolutional(k, polynomials, "zero")
+
+
+def tail_biting(k: int, *polynomials: int) -> _native.Code:
+    """Any tail-biting convolutional code"""
+    return quoted.convolutional(k, polynomials, "tail-biting")
+
+
+def polar(n: int, *frozen: int) -> _native.Code:
+    """Polar, in natural order, such as polar(8,0,1,2,4)"""
+    return quoted.polar(n, frozen)
+
+
+FAMILIES = (
+    hamming,
+    bch,
+    ebch,
+    rm,
+    rs,
+    repetition,
+    parity,
+    simplex,
+    nordstrom_robinson,
+    crc,
+    conv,
+    tail_biting,
+    polar,
+)

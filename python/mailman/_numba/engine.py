@@ -52,8 +52,12 @@ class NumbaEngine:
 
     def run(
         self, samples: NDArray[Any], result: Result, list_size: int, history: list[int]
-    ) -> tuple[Symbols, Floats, list[int]]:
+    ) -> tuple[Symbols, Floats, list[int], Floats]:
         self.fitted.check(result, list_size)
+        gaps = np.zeros(len(samples), np.float32)
+        if result == Result.gap:
+            messages, _, history, _ = self.run(samples, Result.decision, 1, history)
+            return messages, gaps[:, None], history, gaps
         code = self._code
         bits = code.k * (code.q.bit_length() - 1)
         width = {Result.decision: 0, Result.bit_llrs: bits}.get(result, list_size)
@@ -70,7 +74,7 @@ class NumbaEngine:
                 decode(slice(frame, frame + 1), rows)
                 history = history + code.encode(messages[frame, 0]).tolist()
                 history = history[-self.fitted.memory * self.fitted.per_sample :]
-            return messages, values, history
+            return messages, values, history, gaps
 
         # A turn is many passes on a small code, to spread numpy's overheads.
         turn = LANES * min(
@@ -92,7 +96,7 @@ class NumbaEngine:
                     pass
             for helper in helpers:
                 helper.result()
-        return messages, values, history
+        return messages, values, history, gaps
 
     def _decode(
         self,

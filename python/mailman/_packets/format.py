@@ -92,7 +92,7 @@ class Format:
         return np.asarray(np.tile(signs, self.repeats) * self.header_cover, complex)
 
     def modulate(self, messages: Symbols) -> Complexes:
-        bits = self.code.encode(messages).ravel()
+        bits = self.code._native.encode(messages).ravel()
         return self.points.take(bits if self.bits_per_symbol == 1 else 2 * bits[::2] + bits[1::2])
 
     def to_messages(self, payload: bytes) -> Symbols:

@@ -146,7 +146,7 @@ class Receiver:
             for _ in range(3):
                 burst.smooth()
                 before = burst.symbols.copy()
-                messages, margins = words.decode(burst)
+                messages, margins, gaps = words.decode(burst)
                 if not syndrome(messages) or (before == burst.symbols).all():
                     break
             swaps: list[int] | None = None if syndrome(messages) else []
@@ -157,10 +157,12 @@ class Receiver:
                 messages = lists[:, 0]
                 messages[swaps or []] = lists[swaps or [], 1]
                 words.adopt(burst, messages)
-            attempts.append((swaps is not None, burst.snr, burst, messages, margins, swaps))
+            attempts.append((swaps is not None, burst.snr, burst, messages, margins, swaps, gaps))
             if swaps is not None:
                 break
-        _, snr, burst, messages, margins, swaps = max(attempts, key=lambda attempt: attempt[:2])
+        _, snr, burst, messages, margins, swaps, gaps = max(
+            attempts, key=lambda attempt: attempt[:2]
+        )
         symbols = words.equalised(burst)
         metadata = {
             "offset": max(0, round(burst.time_of(0))),
@@ -169,6 +171,7 @@ class Receiver:
             "corrected": words.corrected(burst, symbols),
             "reliability": margins,
             "repaired": len(swaps or []),
+            **gaps,
         }
         payload = form.to_bytes(messages, header.length)[:-CRC_BYTES]
         error = "the CRC does not match" if swaps is None else None

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._channels import ISI, LLR
 from .._checks import Floats, Symbols
 from .._decoder import Decoder
+from .._native import Result
 from .._sync.burst import Burst
 from .._sync.echoes import Echoes
 from .format import Complexes, Format
@@ -46,17 +47,19 @@ class Words:
                     : len(y)
                 ]
                 frames[0, : len(y)] = y / np.sqrt(echoes.noise / 2)
-            burst.symbols[first:end] = form.modulate(decoder.decode(frames))
+            burst.symbols[first:end] = form.modulate(
+                decoder._backend.run(frames, Result.decision, 1, [])[0]
+            )
 
         words = 1 if memory else max(1, step_bits // form.code.n)
         burst.follow(decide, words * form.word_symbols, agility)
 
-    def decode(self, burst: Burst) -> tuple[Symbols, Floats]:
-        """All messages and their margins. The burst's symbols become those of the messages."""
+    def decode(self, burst: Burst) -> tuple[Symbols, Floats, dict[str, Floats]]:
+        """All messages, their margins, and any gaps. The burst's symbols become theirs."""
         decoder, frames = self._decoder(burst.echoes), self._frames(burst)
-        messages, margins = decoder.decode_with_reliability(frames)
-        self.adopt(burst, messages)
-        return messages, margins
+        messages, margins, gaps = decoder._run(frames, Result.margin)
+        self.adopt(burst, messages[:, 0])
+        return messages[:, 0], margins[:, 0], {} if decoder.budget is None else {"gap": gaps}
 
     def runners_up(self, burst: Burst) -> tuple[Symbols, Floats]:
         lists, scores = self._decoder(burst.echoes).decode_list(self._frames(burst), 2)

@@ -12,6 +12,7 @@ from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard
 from .._checks import Symbols
 from .._codes.code import Code
 from .._decoder import Decoder
+from .._native import Result
 
 _ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _lock = threading.Lock()
@@ -58,16 +59,19 @@ class Link:
     value: float
     list_size: int
     seed: int
+    budget: int | None
 
     def decoder(self) -> Decoder:
         with _lock:
             if self.token not in _decoders:
                 _decoders.clear()
-                _decoders[self.token] = Decoder(self.code, self.channel, self.engine)
+                _decoders[self.token] = Decoder(
+                    self.code, self.channel, self.engine, 1, self.budget
+                )
             return _decoders[self.token]
 
-    def run(self, batch: int, frames: int) -> tuple[int, int, int, int]:
-        """Returns frames, frame errors, bit errors and squared bit errors.
+    def run(self, batch: int, frames: int) -> tuple[int, ...]:
+        """Returns frames, frame errors, and the fields of ErrorRates from bit_errors on.
 
         The random numbers depend on the seed, the point and the batch number alone.
         """
@@ -75,19 +79,26 @@ class Link:
         random = np.random.default_rng([self.seed, point, batch])
         sent = self._messages(random, frames)
         samples = self._transmit(random, self.code.encode(sent))
-        if self.list_size == 1:
-            lists = self.decoder().decode(samples)[:, None]
-        else:
-            lists = self.decoder().decode_list(samples, self.list_size)[0]
+        result = Result.decision if self.list_size == 1 else Result.list
+        lists, _, gaps = self.decoder()._run(samples, result, self.list_size)
         differences = (lists[:, 0] ^ sent).ravel()
         places = np.flatnonzero(differences.view(bool) if self.code.q == 2 else differences != 0)
         weights = _ONES[differences[places]] if self.code.q.bit_count() == 1 else None
         errors = np.bincount(places // self.code.k, weights).astype(np.int64)
         wrong = np.flatnonzero(errors)
-        missed = len(wrong)
         if self.list_size > 1:
-            missed -= int((lists[wrong] == sent[wrong, None]).all(axis=2).any(axis=1).sum())
-        return frames, missed, int(errors.sum()), int(errors @ errors)
+            wrong = wrong[~(lists[wrong] == sent[wrong, None]).all(axis=2).any(axis=1)]
+        searched = self.budget is not None and self.list_size > 1  # its runners-up have no proof
+        doubted = wrong if searched else wrong[gaps[wrong] > 0]
+        own = self._missed(samples[doubted], sent[doubted], lists[doubted, -1])
+        bit_errors = int(errors.sum()), int(errors @ errors)
+        return frames, len(wrong), *bit_errors, np.count_nonzero(gaps), own
+
+    def _missed(self, samples: NDArray[Any], sent: Symbols, decided: Symbols) -> int:
+        if not len(samples):
+            return 0
+        misfits = self.decoder()._fitted.misfits
+        return int((misfits(samples, sent) < misfits(samples, decided)).sum())
 
     def _messages(self, random: np.random.Generator, frames: int) -> Symbols:
         code = self.code

@@ -20,6 +20,15 @@ class ErrorRates:
     """In the best message."""
     squared_bit_errors: int
     """The sum over frames of the square of their bit errors."""
+    unproved: int = 0
+    """Frames whose decision the budget left without a proof."""
+    search_errors: int = 0
+    """Frame errors that are the budget's fault: the word sent is likelier than the decision."""
+
+    @property
+    def ml_lower_bound(self) -> float:
+        """The rate of the errors that ML makes too. Its own rate lies between this and `fer`."""
+        return (self.frame_errors - self.search_errors) / self.frames
 
     @property
     def fer(self) -> float:

@@ -29,6 +29,7 @@ def simulate(
     scheduler: str | None = None,
     progress: bool = False,
     on_point: Callable[[ErrorRates], None] | None = None,
+    budget: int | None = None,
 ) -> list[ErrorRates]:
     """Frame and bit error rates of ML decoding, with random messages.
 
@@ -38,7 +39,7 @@ def simulate(
 
     The counts depend on `seed`, and not on `workers` (local threads; by default one for each core)
     or `scheduler` (the address of a Dask cluster). `on_point` gets each point as it finishes, so
-    that Ctrl-C does not lose it.
+    that Ctrl-C does not lose it. With a `budget`, see `unproved` and `ml_lower_bound`.
 
     >>> [rates] = simulate(Code.named("golay24"), AWGN(), [3.0], errors=1000)
     >>> round(rates.fer, 2)
@@ -58,10 +59,12 @@ def simulate(
     _checks.integer("seed", seed)
     if workers is not None:
         _checks.integer("workers", workers, 1, 1024)
-    link = Link(uuid.uuid4().hex, code, channel, engine, axis, 0, list_size, seed)
+    link = Link(uuid.uuid4().hex, code, channel, engine, axis, 0, list_size, seed, budget)
     plan = link.decoder().plan_for("decision" if list_size == 1 else "list", list_size)
     # The largest batch takes some milliseconds, and its samples about fill the second-level cache.
     largest = max(16, min(int(2e8 / plan.operations / list_size), 2**18 // code.n // list_size))
+
+    largest = largest if budget is None else min(largest, max(16, 2**28 // budget))
 
     finished = []
     with runner(workers, scheduler) as run:
@@ -84,7 +87,7 @@ def _batch_sizes(largest: int, frames: int) -> Iterator[int]:
 def _count(run: Runner, link: Link, sizes: Iterator[int], errors: int, shown: bool) -> ErrorRates:
     from tqdm import tqdm
 
-    totals = [0, 0, 0, 0]
+    totals = [0] * 6
     label = f"{link.code.name} at {link.value:g}"
     bar = tqdm(desc=label, total=errors, unit=" errors", leave=False, disable=not shown, miniters=0)
     with bar, closing(run(link, sizes)) as batches:
@@ -94,7 +97,7 @@ def _count(run: Runner, link: Link, sizes: Iterator[int], errors: int, shown: bo
             bar.update(min(totals[1], errors) - bar.n)
             if totals[1] >= errors:
                 break
-    frames, frame_errors, bit_errors, squares = totals
+    frames, frame_errors, *rest = totals
     per_symbol = int(math.log2(link.code.q)) if link.code.q.bit_count() == 1 else 1
     bits = frames * link.code.k * per_symbol
-    return ErrorRates(link.axis, link.value, frames, frame_errors, bits, bit_errors, squares)
+    return ErrorRates(link.axis, link.value, frames, frame_errors, bits, *rest)

@@ -9,7 +9,7 @@ from typing import Any
 
 from .link import Link
 
-Counts = tuple[int, int, int, int]
+Counts = tuple[int, ...]
 Runner = Callable[[Link, Iterable[int]], Generator[Counts, None, None]]
 """Runs batches of the given sizes, and yields their counts in that order."""
 

@@ -53,8 +53,8 @@ def _running(steps: Reals, start: Any = 0) -> Reals:
 
 
 class FrameSynchronizer:
-    def __init__(self, code: Code, channel: Channel) -> None:
-        self._misfits = Misfits(code, channel)
+    def __init__(self, code: Code, channel: Channel, budget: int | None = None) -> None:
+        self._misfits = Misfits(code, channel, budget)
         self._n = self._misfits.items
         self.restart()
 

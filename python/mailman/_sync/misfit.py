@@ -27,10 +27,12 @@ def check_channel(channel: Channel) -> None:
 
 
 class Misfits:
-    def __init__(self, code: Code, channel: Channel) -> None:
+    def __init__(self, code: Code, channel: Channel, budget: int | None) -> None:
         self.channel = _checks.instance("channel", channel, Channel)
         self._fitted = _native.Fitted(_checks.instance("code", code, Code)._native, channel._native)
-        self._decoder = _native.Decoder(code._native, channel._native, "auto", 1)
+        self._decoder = _native.Decoder(
+            code._native, channel._native, "auto", 1, _checks.budget(budget)
+        )
         check_channel(channel)
         self.items: int = self._fitted.items
         self._random = np.random.default_rng(0)

@@ -94,7 +94,8 @@ void bind_blocks(py::module_& module) {
     bind<pdu_decoder, gr::block, gr::basic_block>(module, "pdu_decoder")
         .def("error_count", &pdu_decoder::error_count);
     bind<fec_encoder, gr::fec::generic_encoder>(module, "fec_encoder");
-    bind<fec_decoder, gr::fec::generic_decoder>(module, "fec_decoder");
+    bind<fec_decoder, gr::fec::generic_decoder>(module, "fec_decoder")
+        .def("unproved_count", &fec_decoder::unproved_count);
     bind_helpers(module);
 }
 

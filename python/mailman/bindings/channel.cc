@@ -55,7 +55,8 @@ void bind_channel(py::module_& module) {
         .value("margin", Result::margin)
         .value("posterior", Result::posterior)
         .value("list", Result::list)
-        .value("bit_llrs", Result::bit_llrs);
+        .value("bit_llrs", Result::bit_llrs)
+        .value("gap", Result::gap);
 
     py::class_<Channel>(module, "Channel")
         .def_static("hard", &Channel::hard)
@@ -108,8 +109,10 @@ void bind_channel(py::module_& module) {
                  detail::check_request(self.code, *self.metric, result, list_size);
              })
         .def("check_engine",
-             [](Self self, const std::string& engine, Result result, size_t list_size) {
-                 detail::Planner(self.code, *self.metric, engine).choose(result, list_size);
+             [](Self self, const std::string& engine, Result result, size_t list_size,
+                size_t budget) {
+                 detail::Planner(self.code, *self.metric, engine, budget)
+                     .choose(result == Result::gap ? Result::decision : result, list_size);
              })
         .def("with_channel", [](Self self, const Channel& channel) {
             Fitted changed(self.code, channel);

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "engine/search/walk.h"
+
+namespace gr::mailman::detail {
+
+/// Estimates posteriors and bit LLRs from the words that a walk has seen, and from what a random
+/// code would hold among those that it has not: 2^(k - n) of the likelihood of all bit patterns
+/// there. See arXiv:2406.11782.
+class Belief {
+public:
+    /// How many words it wants from the walk.
+    static constexpr size_t kWords = 64;
+
+    explicit Belief(Basis& basis);
+
+    /// `scale` is in nats for a unit of cost.
+    void weigh(const Walk& walk, float scale);
+    /// Whether it hardly matters if the code has ten times more unseen words than a random one.
+    bool is_settled() const;
+    float posterior() const;
+    void bit_llrs(const Walk& walk, float* llrs);
+
+private:
+    double log_unseen(const Walk& walk);
+    double tilted_scale(const Walk& walk) const;
+
+    Basis& basis_;
+    double scale_ = 0;
+    double log_seen_ = 0;  // both relative to the best word
+    double log_unseen_ = 0;
+    std::vector<double> ones_;
+    std::vector<double> zeros_;
+    std::vector<uint8_t> message_;
+    std::vector<uint8_t> other_;
+    std::vector<uint64_t> pattern_;
+};
+
+}  // namespace gr::mailman::detail

@@ -1,0 +1,56 @@
+#include "engine/search/plan.h"
+
+#include <algorithm>
+
+#include "support/bits.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+/// Batcher's merge exchange, which works for any count.
+std::vector<std::pair<uint16_t, uint16_t>> sorting_network(size_t count, size_t top) {
+    std::vector<std::pair<uint16_t, uint16_t>> network;
+    for (size_t bit = top; bit > 0; bit /= 2) {
+        for (size_t span = 2 * top; span > bit; span /= 2) {
+            const size_t distance = span == 2 * top ? bit : span - bit;
+            for (size_t i = 0; i + distance < count; ++i) {
+                if (((i & bit) != 0) == (span != 2 * top)) network.emplace_back(i, i + distance);
+            }
+        }
+    }
+    return network;
+}
+
+}  // namespace
+
+SearchPlan::SearchPlan(const Linear& code)
+    : code(code),
+      n(code.generator().columns()),
+      k(code.generator().rows()),
+      rows(n - k),
+      width(std::max<size_t>(1, divide_up(rows, 64))),
+      stride(divide_up(k + 1, 8) * 8),
+      position_mask(1),
+      tableau(width * stride),
+      places(n),
+      columns(2 * width * n),
+      offset_syndrome(2 * width) {
+    while (position_mask < n - 1) position_mask = 2 * position_mask + 1;
+    network = sorting_network(n, (position_mask + 1) / 2);
+    const std::vector<size_t>& information = code.information_set();
+    for (const size_t position : complement(information, n)) {
+        places[position] = static_cast<int16_t>(~checks.size());
+        checks.push_back(position);
+    }
+    for (size_t slot = 0; slot < k; ++slot) places[information[slot]] = static_cast<int16_t>(slot);
+    for (size_t row = 0; row < rows; ++row) {
+        for (size_t i = 0; i < n; ++i) {
+            if (code.parity_check().at(row, i) == 0) continue;
+            columns[row / 32 * n + i] |= 1U << row % 32;
+            offset_syndrome[row / 32] ^= uint32_t{code.offset()[i]} << row % 32;
+            if (places[i] >= 0) tableau[row / 64 * stride + places[i]] |= uint64_t{1} << row % 64;
+        }
+    }
+}
+
+}  // namespace gr::mailman::detail

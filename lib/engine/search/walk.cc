@@ -1,0 +1,271 @@
+#include "engine/search/walk.h"
+
+#include <cfloat>
+#include <cmath>
+
+#include "support/bits.h"
+#include "support/interrupt.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+constexpr size_t kQuickTry = 160;        // candidates for one pass that goes all the way
+constexpr size_t kBytesACandidate = 96;  // of lookahead, which take about as long to build
+constexpr size_t kBetweenPolls = 1 << 16;
+constexpr size_t kFirstDepth = 6;
+constexpr size_t kDepthStep = 2;
+constexpr double kGrowth = 4;
+
+}  // namespace
+
+Walk::Walk(const Basis& basis)
+    : seen(divide_up(basis.plan.k, 64)),
+      best_pattern(divide_up(basis.plan.k, 64)),
+      basis_(basis),
+      lookahead_(basis.plan.k + 1),
+      path_(basis.plan.k + 1),
+      flipped_((basis.plan.k + 2) * basis.plan.width),
+      pattern_(best_pattern.size()) {}
+
+void Walk::start(size_t wanted) {
+    wanted_ = wanted;
+    for_list_ = exhausted_ = false;
+    first_ = basis_.free;
+    depth_ = floor_depth_ = lookahead_.depth = last_work_ = 0;
+    spent_ = 1;
+    floor = basis_.floors[first_];
+    stride_ = floor;
+    best = basis_.first_cost;
+    std::fill(best_pattern.begin(), best_pattern.end(), 0);
+    std::copy(basis_.syndrome.begin(), basis_.syndrome.end(), flipped_.begin());
+    if (wanted == 1) return;
+    seen.reset(wanted);
+    seen.offer(best, best_pattern.data());
+}
+
+bool Walk::find_best(size_t candidates) {
+    if (basis_.impossible || floor >= best) return true;
+    allowed_ = candidates;
+    // Single flips mostly find the best word, and then little is left under its cost.
+    most_flips_ = 1;
+    pass(best, candidates);
+    most_flips_ = basis_.plan.k;
+    pass(best, kQuickTry);
+    return run(candidates);
+}
+
+bool Walk::find_rest(size_t candidates, bool with_ties) {
+    if (basis_.impossible) return true;
+    for_list_ = true;
+    most_flips_ = basis_.plan.k;
+    // Enough free positions to fill the list with ties; more would only repeat the search.
+    while (with_ties && first_ > 0 && (wanted_ - 1) >> (basis_.free - first_) != 0) --first_;
+    if (first_ < basis_.free) floor = lookahead_.depth = depth_ = 0;
+    return run(candidates);
+}
+
+bool Walk::run(size_t candidates) {
+    allowed_ = candidates;
+    const size_t end = usable_end(FLT_MAX);
+    double total = FLT_MIN;  // more than any word that is possible can cost
+    if (goal() == kInfinity) {
+        for (size_t j = first_; j < end; ++j) total += 1.001 * basis_.weights[j];
+        for (const float weight : basis_.row_weights)
+            total += weight < kInfinity ? 1.001 * weight : 0;
+    }
+    while (true) {
+        if (for_list_) seen.settle();
+        const double top = goal() < kInfinity ? goal() : std::min<double>(total, FLT_MAX);
+        exhausted_ = floor >= top && goal() == kInfinity;
+        if (floor >= top) return true;
+        if (spent_ >= allowed_) return false;
+        const double ceiling = std::min(top, floor + std::max(stride_, 0.02 * floor));
+        const double reach = std::min(top, 1.6 * ceiling);
+        size_t price = 0;
+        const size_t depth = deeper(reach, price);
+        if (depth > depth_ &&
+            static_cast<double>(last_work_) * kGrowth > static_cast<double>(price)) {
+            depth_ = depth;
+            last_work_ /= 3;
+            continue;
+        }
+        if (depth_ > 0 && (lookahead_.depth != depth_ || ceiling > lookahead_.reach)) {
+            const size_t usable = usable_end(reach);
+            spent_ += ((usable - first_) << depth_) / kBytesACandidate + usable;
+            if (spent_ >= allowed_) return false;
+            if ((usable - first_) << depth_ > Lookahead::kMostBytes) {
+                depth_ -= kDepthStep;
+                continue;
+            }
+            lookahead_.build(basis_, depth_, first_, usable, reach);
+        }
+        const size_t before = spent_;
+        const bool whole = pass(ceiling, depth > depth_ ? 2 * price : allowed_);
+        const size_t work = spent_ - before;
+        if (whole) {
+            const double growth = static_cast<double>(work) / static_cast<double>(last_work_ + 8);
+            stride_ *= growth < kGrowth / 2 ? 1.5 : growth > kGrowth * 1.5 ? 0.7 : 1;
+        }
+        last_work_ = work;
+    }
+}
+
+size_t Walk::usable_end(double ceiling) const {
+    const auto begin = basis_.floors.begin();
+    return std::lower_bound(begin + static_cast<std::ptrdiff_t>(first_), basis_.floors.end(),
+                            ceiling) -
+           begin;
+}
+
+/// The next depth and its price, or the present one if there is no room or time for it.
+size_t Walk::deeper(double reach, size_t& price) const {
+    const size_t depth = depth_ == 0 ? kFirstDepth : depth_ + kDepthStep;
+    const size_t rows = usable_end(reach) - first_;
+    price = (rows << depth) / kBytesACandidate + 3 * rows + 64;
+    const bool fits = depth <= Lookahead::kMostDepth && rows << depth <= Lookahead::kMostBytes;
+    const bool helps = depth_ < basis_.plan.rows && rows > depth / 2;
+    return fits && helps && 2 * price < allowed_ - spent_ ? depth : depth_;
+}
+
+bool Walk::pass(double ceiling, size_t most) {
+    stop_at_ = spent_ + std::min(most, allowed_ - std::min(allowed_, spent_));
+    pause_at_ = std::min(stop_at_, spent_ + kBetweenPolls);
+    stopped_ = false;
+    ++spent_;
+    ceiling_ = FLT_MAX;
+    lower_ceiling(ceiling);
+    const bool narrow = basis_.plan.width == 1;
+    if (depth_ == 0) {
+        (this->*(narrow ? &Walk::visit_plainly<1> : &Walk::visit_plainly<0>))(first_, 0, 0,
+                                                                              flipped_[0]);
+    } else {
+        (this->*(narrow ? &Walk::visit_ahead<1> : &Walk::visit_ahead<0>))(
+            first_, 0, 0, flipped_[0], lookahead_.first_state, 0);
+    }
+    if (stopped_ || most_flips_ < basis_.plan.k) return false;
+    floor = std::max<double>(floor, ceiling_);
+    floor_depth_ = depth_;
+    return true;
+}
+
+void Walk::lower_ceiling(double ceiling) {
+    if (ceiling < ceiling_) {
+        ceiling_ = static_cast<float>(ceiling);
+        if (ceiling_ < ceiling) ceiling_ = std::max(FLT_MIN, std::nextafter(ceiling_, kInfinity));
+    }
+    if (depth_ > 0) ceiling_steps_ = static_cast<int>(std::ceil(ceiling_ * lookahead_.gain));
+}
+
+bool Walk::out_of_work() {
+    stopped_ = spent_ >= stop_at_;
+    if (stopped_) return true;
+    poll_interrupt();
+    pause_at_ = std::min(stop_at_, spent_ + kBetweenPolls);
+    return false;
+}
+
+/// With a Width of 1 the checks travel in `flipped`, and otherwise in `flipped_`.
+template <size_t Width>
+inline uint64_t Walk::flip(size_t j, size_t level, uint64_t flipped) {
+    path_[level] = j;
+    if (Width == 1) return flipped ^ basis_.columns[j];
+    const size_t width = basis_.plan.width;
+    uint64_t* from = &flipped_[level * width];
+    for (size_t w = 0; w < width; ++w) from[width + w] = from[w] ^ basis_.columns[j * width + w];
+    return 0;
+}
+
+template <size_t Width>
+inline void Walk::consider(float cost, size_t level, uint64_t flipped) {
+    const float limit = wanted_ == 1 ? best : seen.limit();
+    const float* sums = basis_.sums.data();
+    size_t bytes = divide_up(basis_.plan.rows, 8);
+    for (size_t w = 0; bytes > 0 && (Width == 1 ? w == 0 : cost < limit); ++w) {
+        if (Width != 1) flipped = flipped_[level * basis_.plan.width + w];
+        const size_t count = std::min<size_t>(bytes, 8);
+        for (size_t i = 0; i < count; ++i, flipped >>= 8, sums += 256) cost += sums[flipped & 255];
+        bytes -= count;
+    }
+    if (cost < limit) keep(cost, level);
+}
+
+void Walk::keep(float cost, size_t level) {
+    std::fill(pattern_.begin(), pattern_.end(), 0);
+    for (size_t i = 0; i < level; ++i) pattern_[path_[i] / 64] |= uint64_t{1} << path_[i] % 64;
+    if (wanted_ > 1) seen.offer(cost, pattern_.data());
+    if (cost < best && !for_list_) {
+        best = cost;
+        best_pattern = pattern_;
+    }
+    lower_ceiling(goal());
+}
+
+template <size_t Width>
+void Walk::visit_plainly(size_t from, float cost, size_t level, uint64_t flipped) {
+    const float* floors = basis_.floors.data();
+    for (size_t j = from; cost + floors[j] < ceiling_; ++j) {
+        if (spent_ >= pause_at_ && out_of_work()) return;
+        ++spent_;
+        const float more = cost + basis_.weights[j];
+        const uint64_t next = flip<Width>(j, level, flipped);
+        consider<Width>(more, level + 1, next);
+        if (more + floors[j + 1] < ceiling_ && level + 1 < most_flips_) {
+            visit_plainly<Width>(j + 1, more, level + 1, next);
+        }
+    }
+}
+
+template <size_t Width>
+void Walk::visit_ahead(size_t from, float cost, size_t level, uint64_t flipped, uint32_t state,
+                       int steps) {
+    constexpr size_t kChunk = 8;
+    const float* floors = basis_.floors.data();
+    const uint8_t* own_steps = lookahead_.steps.data();
+    const uint32_t* states = lookahead_.states.data();
+    const size_t stride = lookahead_.stride;
+    const size_t end = lookahead_.end;
+    for (size_t first = from; first < end && cost + floors[first] < ceiling_; first += kChunk) {
+        const int room = ceiling_steps_ - steps;
+        const uint8_t* row = lookahead_.row(first);
+        if (row[state] >= room || (spent_ >= pause_at_ && out_of_work())) return;
+        // No branch waits for these loads, so their cache misses overlap.
+        const size_t count = std::min({kChunk, end - first, stop_at_ - spent_});
+        uint32_t open = 0;
+        for (size_t i = 0; i < count; ++i) {
+            row += stride;
+            open |= uint32_t{own_steps[first + i] + row[state ^ states[first + i]] < room} << i;
+        }
+        spent_ += count;
+        stopped_ = stopped_ || count < std::min(kChunk, end - first);
+        for (; open != 0; open &= open - 1) {
+            const size_t j = first + lowest_bit(open);
+            const float more = cost + basis_.weights[j];
+            const uint64_t next = flip<Width>(j, level, flipped);
+            const uint32_t next_state = state ^ states[j];
+            const int next_steps = steps + own_steps[j];
+            if (next_steps + lookahead_.row(end)[next_state] < ceiling_steps_) {
+                consider<Width>(more, level + 1, next);
+            }
+            if (more + floors[j + 1] < ceiling_) {
+                visit_ahead<Width>(j + 1, more, level + 1, next, next_state, next_steps);
+            }
+        }
+    }
+}
+
+void Walk::fill() {
+    seen.settle();
+    std::fill(pattern_.begin(), pattern_.end(), 0);
+    while (seen.size() < wanted_) {
+        for (size_t missing = wanted_ - seen.size(); missing > 0; --missing) {
+            ++pattern_[0];
+            // Only a tiny budget leaves a better word here. It counts as a tie, beside the gap.
+            const float cost = basis_.cost_of(pattern_.data(), flipped_.data());
+            seen.offer(std::max(cost, best), pattern_.data());
+        }
+        seen.settle();
+    }
+    seen.put_first(best_pattern.data());
+}
+
+}  // namespace gr::mailman::detail

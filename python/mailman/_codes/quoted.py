@@ -1,0 +1,66 @@
+"""Binary codes from the parameters that standards quote. All bits are in the order sent."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .. import _checks, _native
+
+
+def _bits(value: int, count: int) -> list[int]:
+    return [value >> i & 1 for i in reversed(range(count))]
+
+
+def _code(rows: _checks.Symbols, offset: Iterable[int] = ()) -> _native.Code:
+    matrix = np.ascontiguousarray(rows, np.uint8)
+    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.fromiter(offset, np.uint8))
+
+
+def _listed(name: str, values: Iterable[int], least: int, most: int) -> list[int]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ValueError(f"{name}={_checks.shown(values)}: it must be a list of whole numbers")
+    return [_checks.integer(name, value, least, most) for value in values]
+
+
+def crc(k: int, width: int, poly: int, init: int, xorout: int, reflect: bool) -> _native.Code:
+    width = _checks.integer("width", width, 1, 128)
+    k, top = _checks.integer("k", k, 1, _native.MAX_LENGTH - width), 1 << width
+    divisor = _checks.integer("poly", poly, 1, 2 * top - 1) | top
+    register = _checks.integer("init", init, 0, top - 1)
+    last = _bits(_checks.integer("xorout", xorout, 0, top - 1), width)
+    for _ in range(k):
+        register = min(register << 1, register << 1 ^ divisor)
+    # A reflected CRC is the same register, read from its other end. Only xorout comes after that.
+    offset = np.bitwise_xor(_bits(register, width), last[::-1] if reflect else last)
+    plain = _native.Code.from_polynomial(k + width, _bits(divisor, width + 1), 2)
+    return _code(plain.generator().reshape(k, -1), [0] * k + offset.tolist())
+
+
+def convolutional(k: int, polynomials: Iterable[int], termination: str) -> _native.Code:
+    values = _listed("polynomials", polynomials, -(2**32), 2**32)
+    if not values or 0 in values:
+        raise ValueError(f"polynomials={values}: there must be one at least, and none can be 0")
+    span, k = max(map(int.bit_length, values)), _checks.integer("k", k, 1)
+    is_zero = _checks.option("termination", termination, ("zero", "tail-biting")) == "zero"
+    steps = k + (span - 1) * is_zero
+    _checks.integer("n", steps * len(values), 1, _native.MAX_LENGTH)
+    first = np.zeros((steps, len(values)), np.uint8)
+    for delay, taps in enumerate(np.transpose([_bits(abs(value), span) for value in values])):
+        first[delay % steps] ^= taps.astype(np.uint8)
+    rows = np.array([np.roll(first, i, axis=0).ravel() for i in range(k)])
+    try:
+        return _code(rows, [value < 0 for value in values] * steps)
+    except ValueError:
+        raise ValueError(f"polynomials: at k={k}, two messages give one tail-biting word") from None
+
+
+def polar(n: int, frozen: Iterable[int]) -> _native.Code:
+    if _checks.integer("n", n, 2, _native.MAX_LENGTH) & (n - 1):
+        raise ValueError(f"n={n}: it must be a power of two")
+    places = _listed("frozen", frozen, 0, n - 1)
+    if not len(set(places)) == len(places) < n:
+        raise ValueError(
+            "frozen: it lists positions, each once, and must leave one for the message"
+        )
+    rows = np.delete(np.arange(n, dtype=np.uint16), places)[:, None]
+    return _code((np.arange(n, dtype=np.uint16) & ~rows == 0).astype(np.uint8))
