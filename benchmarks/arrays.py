@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 from gnuradio import mailman as mm
-from harness import Array, CppDecoder, Entrant, blas, figure, native, noisy, race, sized, table
+from harness import Array, CppDecoder, Entrant, figure, native, noisy, race, sized, table
 
 Rows = Iterator[list[object]]
 named = mm.Code.named
@@ -34,95 +34,16 @@ def _gr_trellis(code: mm.Code, y: Array) -> Entrant:
     return (lambda: (source.rewind(), graph.run())), frames
 
 
-def mailman() -> None:
-    def rows() -> Rows:
-        random = np.random.default_rng(2)
-        cases = [
-            ("Golay (24,12)", named("golay24"), "mailman", 12),
-            ("3GPP (32,11)", named("3gpp(11)"), "mailman", 10),
-            ("BCH (63,16)", named("bch(63,16)"), "mailman", 8),
-            ("nonlinear, n = 48, 2^14 words", None, "mailman", 8),
-            ("Golay, numba", named("golay24"), "numba", 3),
-        ]
-        for label, code, engine, target in cases:
-            code = code or mm.Code.from_codewords(random.integers(0, 2, (2**14, 48)))
-            y = noisy(code, 2**15)
-            ours = sized(mm.Decoder(code, mm.AWGN(), engine).decode, y, 0.01)
-            t = race({"ours": ours, "blas": blas(code, y)})
-            peers = race({"faiss": _faiss(code, y), "trellis": _gr_trellis(code, y)}, 0.5)
-            yield [label, t["ours"], t["blas"], *peers.values(), t["blas"] / t["ours"], target]
+def peers() -> None:
+    def row(name: str) -> list[object]:
+        code = named(name)
+        y = noisy(code, 2**15)
+        ours = sized(mm.Decoder(code, mm.AWGN()).decode, y, 0.01)
+        t = race({"ours": ours, "faiss": _faiss(code, y), "trellis": _gr_trellis(code, y)}, 1)
+        return [f"`{name}`", *t.values()]
 
-    header = ["Code", "Ours, ns", "BLAS, ns", "faiss, ns", "gr-trellis, ns", "x BLAS", "Goal"]
-    table("The Mailman engine", header, rows())
-
-
-def paths() -> None:
-    code = named("golay24")
-    y = noisy(code, 2**17)
-
-    def rows() -> Rows:
-        for engine in ("mailman", "auto"):
-            one, two = (mm.Decoder(code, mm.AWGN(), engine, threads) for threads in (1, 2))
-            cpp, few = CppDecoder(code, engine), y[:8192]
-            t = race(
-                {
-                    "decode": (partial(one.decode, y), len(y)),
-                    "margin": (partial(one.decode_with_reliability, y), len(y)),
-                    "threads": (partial(two.decode, y), len(y)),
-                    "batch": (partial(cpp.decode, few, len(few)), len(few)),
-                    "alone": (partial(cpp.decode, few, 1), len(few)),
-                },
-                4,
-            )
-            ratios = t["margin"] / t["decode"], t["decode"] / t["threads"], t["alone"] / t["batch"]
-            yield [engine, *ratios]
-
-    header = ["Engine", "Margin / decode", "Speed-up on two threads", "One frame / batch share"]
-    table("Golay: margin, threads, one frame", header, rows())
-
-
-def auto() -> None:
-    cases = [
-        ("golay24", 25),
-        ("ebch(32,16)", 300),
-        ("rds(A)", 400),
-        ("pocsag", 2000),
-        ("rm(1,10)", 40),
-        ("rm(1,6)", 5),
-        ("ccsds_tc", 2),
-        ("3gpp(11)", "-"),
-        ("bch(63,16)", "-"),
-    ]
-
-    def rows() -> Rows:
-        for name, target in cases:
-            code = named(name)
-            y = noisy(code, min(2**15, 2**21 // code.n))
-            stand_in = {"pocsag": named("ebch(32,16)"), "ccsds_tc": named("golay24")}.get(
-                name, code
-            )
-            call, frames = blas(stand_in, noisy(stand_in, 4096))
-            decoder = mm.Decoder(code, mm.AWGN())
-            entrants = {
-                "blas": (call, frames / (32 if name == "pocsag" else 1)),
-                "auto": sized(decoder.decode, y, 0.02),
-                "margin": sized(decoder.decode_with_reliability, y, 0.02),
-            }
-            for engine in ("mailman", "trellis", "hadamard"):
-                if code.k <= 16 or engine == "trellis":
-                    try:
-                        entrants[engine] = sized(
-                            mm.Decoder(code, mm.AWGN(), engine).decode, y, 0.02
-                        )
-                    except ValueError:
-                        continue
-            t = race(entrants, 3)
-            baseline, ours, margin, *forced = t.values()
-            ratios = [baseline / ours, target, ours / min(forced), margin / ours]
-            yield [f"`{name}`", decoder.plan.engine, ours, baseline, *ratios]
-
-    header = ["Code", "Engine", "Ours, ns", "BLAS, ns", "x BLAS", "Goal"]
-    table("The planner's choice", [*header, "/ best forced", "Margin / decode"], rows())
+    header = ["Code", "Ours, ns", "faiss, ns", "gr-trellis, ns"]
+    table("Other exact decoders", header, map(row, ["golay24", "3gpp(11)", "bch(63,16)"]))
 
 
 def hard() -> None:
@@ -140,8 +61,8 @@ def hard() -> None:
             "liquid": (partial(native, "liquid_golay", True, len(data), packed, out), words),
         }
     )
-    header = ["Ours, ns", "liquid-dsp, ns", "Ratio", "Goal"]
-    table("Golay, hard, 3 % errors", header, [[*t.values(), t["liquid"] / t["ours"], 2]])
+    header = ["Ours, ns", "liquid-dsp, ns", "Ratio"]
+    table("Golay, hard, 3 % errors", header, [[*t.values(), t["liquid"] / t["ours"]]])
 
 
 def latency() -> None:
@@ -197,9 +118,9 @@ def simulator() -> None:
         },
         8,
     )
-    header = ["Decode, ns", "Simulate, ns", "Share of the decoder's rate", "Goal"]
+    header = ["Decode, ns", "Simulate, ns", "Share of the decoder's rate"]
     table(
         "The simulator, Golay, one worker",
         header,
-        [[*t.values(), t["decode"] / t["simulate"], 0.33]],
+        [[*t.values(), t["decode"] / t["simulate"]]],
     )

@@ -13,9 +13,16 @@ from gnuradio import mailman as mm
 from numpy.typing import NDArray
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
+DATA = Path(os.environ.get("MAILMAN_DATA", DOCS.parents[1] / "shared" / "data"))
 Array = NDArray[Any]
 Entrant = tuple[Callable[[], object], float]
 """A call, and the frames that it decodes."""
+
+
+def has_data() -> bool:
+    if not DATA.is_dir():
+        print(f"\nSkipped: no outside data in {DATA}; set MAILMAN_DATA.")
+    return DATA.is_dir()
 
 
 def noisy(code: mm.Code, frames: int, ebn0: float = 3.0) -> Array:
@@ -36,13 +43,17 @@ def sized(call: Callable[[Array], object], y: Array, seconds: float = 0.004) -> 
     return (lambda: call(some)), len(some)
 
 
-def race(entrants: Mapping[str, Entrant], seconds: float = 2.0) -> dict[str, float]:
+def race(
+    entrants: Mapping[str, Entrant], seconds: float = 2.0, rounds: int = 5
+) -> dict[str, float]:
     """Median nanoseconds a frame. Entrants take turns, so that all meet the same machine."""
     times: dict[str, list[float]] = {name: [] for name in entrants}
-    end, rounds = time.perf_counter() + seconds, 0
-    while rounds < 5 or time.perf_counter() < end:
-        rounds += 1
+    end = time.perf_counter() + seconds
+    while rounds > 0 or time.perf_counter() < end:
+        rounds -= 1
         for name, (call, frames) in entrants.items():
+            if times[name] and times[name][-1] * frames < 2e7:
+                call()  # or a short call would pay for the caches that the last entrant took
             start = time.perf_counter()
             call()
             times[name].append((time.perf_counter() - start) / frames * 1e9)
@@ -70,7 +81,7 @@ def blas(code: mm.Code, y: Array) -> Entrant:
         for layout, book in books.items()
         if batch <= len(y) and batch * code.size <= 2**25
     }
-    times = race(options, 1.0)
+    times = race(options, 0.3)
     return options[min(times, key=times.__getitem__)]
 
 
@@ -95,7 +106,7 @@ def resident_mib() -> float:
 def _library() -> ctypes.CDLL:
     build = Path(mm.__file__).parents[3]
     library = ctypes.CDLL(str(build / "benchmarks" / "libbenchmark_native.so"))
-    library.open_decoder.restype = ctypes.c_size_t
+    library.open_decoder.restype = library.open_burst_block.restype = ctypes.c_size_t
     return library
 
 

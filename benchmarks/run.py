@@ -8,6 +8,8 @@ import flowgraphs
 import packets
 import paper
 import scaling
+import search
+import speed
 import threadpoolctl
 import weak_signals
 from gnuradio import mailman as mm
@@ -15,16 +17,22 @@ from gnuradio import mailman as mm
 SECTIONS = {
     section.__name__: section
     for section in (
-        arrays.mailman,
-        arrays.paths,
-        arrays.auto,
+        speed.headline,
+        speed.sweep,
+        speed.results,
+        search.search,
+        search.osd,
+        search.ft8,
+        arrays.peers,
         arrays.hard,
         arrays.latency,
         arrays.instruction_sets,
         arrays.simulator,
         flowgraphs.flowgraphs,
+        flowgraphs.bursts,
+        scaling.trellises,
+        scaling.command_line,
         scaling.growth,
-        scaling.shortcut,
         scaling.large,
         scaling.limits,
         paper.paper,
@@ -41,8 +49,11 @@ SECTIONS = {
 
 
 def main(names: list[str]) -> None:
+    if names[:1] == ["--avx2"]:
+        mm.set_instruction_set("AVX2")
+        names = names[1:]
     if set(names) - set(SECTIONS):
-        sys.exit(f"usage: scripts/benchmark [{' '.join(SECTIONS)}]")
+        sys.exit(f"usage: scripts/benchmark [--avx2] [{' '.join(SECTIONS)}]")
     processor = next(
         (line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line),
         "",

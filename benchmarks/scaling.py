@@ -1,5 +1,9 @@
 """How time and memory grow."""
 
+import os
+import subprocess
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -56,15 +60,43 @@ def growth() -> None:
     )
 
 
-def shortcut() -> None:
-    def row(name: str) -> list[object]:
-        decode = mm.Decoder(named(name), mm.AWGN()).decode
-        signals = {str(ebn0): noisy(named(name), 1024, ebn0) for ebn0 in (3, 6, 8, 10)}
-        times = race({key: (partial(decode, y), len(y)) for key, y in signals.items()}, 1)
-        return [f"`{name}`", *(each / 1e3 for each in times.values())]
+def trellises() -> None:
+    """The most check bits for which a random code's trellis is accepted, at each length."""
 
-    header = ["Code", "3 dB", "6 dB", "8 dB", "10 dB"]
-    table("Skipping clean frames, us a frame", header, map(row, ["bch(63,45)", "bch(1023,1013)"]))
+    def row(n: int) -> list[object]:
+        for checks in range(min(n // 2, 28), 0, -1):
+            code, start = extremes.systematic(n, n - checks), time.perf_counter()
+            try:
+                decoder = mm.Decoder(code, mm.AWGN(), "trellis")
+            except ValueError:
+                continue
+            planning, y = time.perf_counter() - start, noisy(code, 16, 0)
+            each = race({"": (partial(decoder.decode, y), len(y))}, 0, rounds=2)[""] / 1e6
+            return [n, checks, planning, decoder.plan.memory / 2**20, each]
+        raise AssertionError(f"no trellis at n={n}")
+
+    header = ["n", "n - k", "Planning, s", "Memory, MiB", "ms a frame"]
+    table("The largest trellises of random codes", header, map(row, (64, 128, 256, 1024, 4096)))
+
+
+def command_line() -> None:
+    def row(mib: int) -> list[object]:
+        with tempfile.NamedTemporaryFile() as file:
+            piece = noisy(named("golay24"), 2**20 // 96)
+            for _ in range(mib):
+                file.write(piece.tobytes())
+            file.flush()
+            line = f"-m gnuradio.mailman decode golay24 -i {file.name} -o {os.devnull}"
+            with subprocess.Popen([sys.executable, *line.split()]) as child:
+                peak = 0
+                while child.poll() is None:
+                    with open(f"/proc/{child.pid}/status") as status:
+                        sizes = [int(each.split()[1]) for each in status if "VmHWM" in each]
+                    peak = max([peak, *sizes])
+                    time.sleep(0.01)
+            return [mib, peak / 1024]
+
+    table("`gr_mailman decode`", ["Input, MiB", "Peak memory, MiB"], map(row, (100, 1000)))
 
 
 def large() -> None:

@@ -1,6 +1,5 @@
 """Error counts: recordings with added noise, multipath, and the published ML curves."""
 
-import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -12,16 +11,9 @@ import weak_audio
 from companion import compile_graph, example, load_class, run_script
 from gnuradio import gr
 from gnuradio import mailman as mm
-from harness import DOCS, table
+from harness import DATA, DOCS, has_data, table
+from matplotlib import colormaps
 from matplotlib.figure import Figure
-
-DATA = Path(os.environ.get("MAILMAN_DATA", DOCS.parents[1] / "shared" / "data"))
-
-
-def _has_data() -> bool:
-    if not DATA.is_dir():
-        print(f"\nSkipped: no outside data in {DATA}; set MAILMAN_DATA.")
-    return DATA.is_dir()
 
 
 def recordings() -> None:
@@ -37,7 +29,7 @@ def recordings() -> None:
                 sent, soft, hard = np.sum(counts, axis=0).tolist()
                 yield [f"`{name}.grc`", noise, sent, hard, soft]
 
-    if _has_data():
+    if has_data():
         gr.logging().set_default_level(gr.log_levels.warn)
         with tempfile.TemporaryDirectory() as folder:
             header = ["Example", "Noise", "Words sent", "Hard, bounded distance", "Soft ML"]
@@ -57,20 +49,20 @@ def multipath() -> None:
 
 
 def curves() -> None:
-    if not _has_data():
+    if not has_data():
         return
-    figure = Figure(figsize=(8, 5.5), dpi=110, layout="constrained")
+    figure = Figure(figsize=(9, 5.5), dpi=110, layout="constrained")
     axes = figure.subplots()
     deviations = []
-    for number, key in enumerate(published.NAMES):
+    for number, key in enumerate(published.NAMES | published.LONG_NAMES):
         code, points = published.curve(DATA, key)
-        lowest = 1e-8 * mm.Decoder(code, mm.AWGN()).plan.operations
-        points = [point for point in points if point[1] > max(lowest, 1e-4)]
-        ours = mm.simulate(code, mm.AWGN(), [point[0] for point in points], errors=300)
+        budget = 2**18 if key in published.LONG_NAMES else None
+        points = [point for point in points if point[1] > (2e-3 if code.n > 64 else 3e-4)]
+        x, colour = [point[0] for point in points], colormaps["tab20"](number)
+        ours = mm.simulate(code, mm.AWGN(), x, errors=200, budget=budget)
         deviations += [
             published.deviation(r, *point[1:]) for r, point in zip(ours, points, strict=True)
         ]
-        x, colour = [point[0] for point in points], f"C{number}"
         label = f"{key.split('_')[0].replace('ccsds', 'CCSDS')} ({code.n},{code.k})"
         axes.semilogy(x, [rates.fer for rates in ours], color=colour, label=label)
         axes.semilogy(x, [point[1] for point in points], "o", color=colour, fillstyle="none")
@@ -80,7 +72,7 @@ def curves() -> None:
         title="gr-mailman (lines) and published ML results (circles)",
     )
     axes.grid(which="both", alpha=0.25)
-    axes.legend(loc="lower left")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=9)
     figure.savefig(DOCS / "images" / "ml_curves.png")
     spread = float(np.sqrt(np.mean(np.square(deviations))))
     header = ["Points", "RMS deviation, standard errors", "Largest"]

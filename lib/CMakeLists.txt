@@ -28,6 +28,9 @@ add_library(
     engine/mailman/plan.cc
     engine/mailman/sections.cc
     engine/mailman/shape.cc
+    engine/screen/direct.cc
+    engine/screen/leader.cc
+    engine/screen/screen.cc
     engine/search/basis.cc
     engine/search/belief.cc
     engine/search/engine.cc
@@ -43,6 +46,8 @@ add_library(
     engine/trellis/marginals.cc
     engine/trellis/order.cc
     engine/trellis/paths.cc
+    engine/trellis/products.cc
+    engine/trellis/rounded.cc
     engine/trellis/sectioning.cc
     engine/trellis/tree.cc
     decoder/decoder.cc

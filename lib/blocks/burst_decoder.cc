@@ -107,9 +107,9 @@ private:
                 continue;
             }
             const gr::tag_t& burst = bursts_.front();
-            const auto metadata = pmt::dict_add(pmt::make_dict(), sync_key_, burst.value);
-            message_port_pub(port_, packets_.pdu(i, pmt::dict_add(metadata, offset_key_,
-                                                                  pmt::from_uint64(burst.offset))));
+            const auto sync = pmt::acons(sync_key_, burst.value, pmt::make_dict());
+            const auto metadata = pmt::acons(offset_key_, pmt::from_uint64(burst.offset), sync);
+            message_port_pub(port_, packets_.pdu(i, metadata, true));
         }
         return true;
     }

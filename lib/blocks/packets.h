@@ -44,21 +44,23 @@ public:
         return all.fit();
     }
 
-    pmt::pmt_t pdu(size_t packet, pmt::pmt_t metadata) {
+    /// Unless it is `fresh`, the metadata may already have our keys, and must be searched for them.
+    pmt::pmt_t pdu(size_t packet, pmt::pmt_t metadata, bool fresh = false) {
+        const auto add = [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            metadata =
+                fresh ? pmt::acons(key, value, metadata) : pmt::dict_add(metadata, key, value);
+        };
         const size_t first = packet * words_;
         corrected_.resize(words_);
         for (size_t word = 0; word < words_; ++word) {
             corrected_[word] = static_cast<int32_t>(matches_[first + word].corrected);
         }
-        metadata = pmt::dict_add(metadata, fit_key_, pmt::from_double(fit(packet)));
-        metadata = pmt::dict_add(metadata, corrected_key_, pmt::init_s32vector(words_, corrected_));
+        add(fit_key_, pmt::from_double(fit(packet)));
+        add(corrected_key_, pmt::init_s32vector(words_, corrected_));
         if (reliable_) {
-            metadata = pmt::dict_add(metadata, reliability_key_,
-                                     pmt::init_f32vector(words_, &values_[first]));
+            add(reliability_key_, pmt::init_f32vector(words_, &values_[first]));
         }
-        if (budgeted_)
-            metadata =
-                pmt::dict_add(metadata, gap_key_, pmt::init_f32vector(words_, &gaps_[first]));
+        if (budgeted_) add(gap_key_, pmt::init_f32vector(words_, &gaps_[first]));
         return pmt::cons(metadata, pmt::init_u8vector(words_ * k_, &messages_[first * k_]));
     }
 

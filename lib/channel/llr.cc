@@ -12,7 +12,8 @@ namespace {
 
 class AntipodalMetric : public Metric {
 public:
-    AntipodalMetric(size_t n, double gain) : Metric(Layout(2, n), n, sizeof(float)), gain_(gain) {
+    AntipodalMetric(size_t n, double ratio) : Metric(Layout(2, n), n, sizeof(float)) {
+        gain = ratio;
         two_signs = true;
     }
 
@@ -20,8 +21,8 @@ public:
               CostBlock& block) const override {
         Row* samples = at_least(block.samples, items);
         transpose_frames(static_cast<const float*>(frames), count, items, samples);
-        set_scale(block, std::abs(gain_));
-        antipodal_costs(samples, items, gain_ > 0, block.rows.data(), block.scale);
+        set_scale(block, std::abs(gain));
+        antipodal_costs(samples, items, gain > 0, block.rows.data(), block.scale);
     }
 
     std::optional<Correlation> correlate(const void* frame, const uint8_t* word,
@@ -35,12 +36,9 @@ public:
             sums.product += y * (2 * word[i] - 1);
             sums.sample_energy += y * y;
         }
-        if (gain_ < 0) sums.product = -sums.product;
+        if (gain < 0) sums.product = -sums.product;
         return sums;
     }
-
-private:
-    double gain_;
 };
 
 class Ratios : public ChannelModel {

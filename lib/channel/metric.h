@@ -64,6 +64,9 @@ public:
     bool certain = false;
     /// Whether the samples are real, and their sign is the bit.
     bool two_signs = false;
+    /// Where each sample times this is its bit's log-likelihood ratio; otherwise 0.
+    double gain = 0;
+    bool is_antipodal() const { return gain != 0; }
     /// Byte values that the channel cannot produce. They count as erasures.
     std::bitset<256> foreign;
 };

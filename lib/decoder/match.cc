@@ -20,6 +20,17 @@ Match compare(const Layout& layout, const CostBlock& block, size_t lane, const u
     const size_t samples = layout.n / layout.per_sample;
     Match match;
     match.sample_energy = match.word_energy = static_cast<double>(samples);
+    if (layout.is_bitwise()) {
+        size_t agreeing = 0;
+        for (size_t i = 0; i < samples; ++i) {
+            const float sent = block.rows[2 * i + word[i]].lane[lane];
+            const float other = block.rows[2 * i + 1 - word[i]].lane[lane];
+            match.corrected += other < sent ? 1 : 0;
+            agreeing += sent < other ? 1 : 0;
+        }
+        match.product = static_cast<double>(agreeing);
+        return match;
+    }
     for (size_t term = 0; term < samples; ++term) {
         const size_t column = layout.column(term, word);
         const Row* costs = &block.rows[term * layout.columns + column % stride];

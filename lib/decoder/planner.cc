@@ -20,7 +20,7 @@ constexpr std::array<Registration, 5> kEngines = {{{"mailman", mailman_engine},
                                                    {"hadamard", hadamard_engine},
                                                    {"search", search_engine}}};
 
-constexpr double kCandidateCycles = 14;
+constexpr double kCandidateCycles = 17;
 // What a search may cost before an exhaustive engine takes over, as a share of that engine's time.
 constexpr double kSearchShare = 0.3;
 // With a budget, runners-up get only this many candidates: proving them takes as long as noise.
@@ -147,7 +147,12 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
     if (result == Result::posterior || result == Result::bit_llrs) return route;
     const Estimate search = search_->engine->estimate(result, list_size);
     double cycles = kSearchShare * route.estimate.cycles - search.cycles;
-    if (wanted_ == "search") cycles = std::max(cycles, kCandidateCycles * (1 << 22));
+    // A runner-up takes as long to find as a word in pure noise.
+    if (result != Result::decision && route.estimate.cycles < 20 * search.cycles) cycles = 0;
+    const bool never_slower =
+        search.most_cycles < (1 + kSearchShare) * route.estimate.cycles && cycles > 0;
+    if (wanted_ == "search" || never_slower)
+        cycles = std::max(cycles, kCandidateCycles * (1 << 22));
     if (cycles < 20 * kCandidateCycles) return route;
     const auto candidates = static_cast<size_t>(cycles / kCandidateCycles);
     const bool shares = decision_ != nullptr && decision_->search != nullptr;

@@ -83,6 +83,7 @@ struct Estimate {
     double cycles = 0;      ///< a frame's share of a full batch, on a processor with 16 lanes
     double memory = 0;      ///< bytes, for the plan and one workspace
     std::string obstacle;   ///< why the engine cannot give this result at all; usually empty
+    double most_cycles = kInfinity;  ///< for the search engine: on the worst frame
 };
 
 inline Estimate impossible(std::string obstacle) { return {0, 0, 0, std::move(obstacle)}; }

@@ -14,9 +14,9 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
 
-/// exp(-x) for x >= 0, as 2^-whole times a Taylor series in the rest. Past 60 it stays at e^-60.
-HWY_INLINE Floats exp_negative(Floats x) {
-    x = hn::Min(x, splat(60));
+/// exp(-x) for x >= 0, as 2^-whole times a Taylor series in the rest. It stops falling at `most`.
+HWY_INLINE Floats exp_negative(Floats x, float most = 60) {
+    x = hn::Min(x, splat(most));
     const Ints whole = hn::NearestInt(x * splat(1.44269504F));
     const Floats rest = hn::MulSub(hn::ConvertTo(kFloat, whole), splat(0.69314718F), x);
     Floats sum = splat(1.0F / 720);
@@ -72,6 +72,15 @@ HWY_INLINE Masses plus(const Masses& a, const Masses& b, Floats scale) {
 
 HWY_INLINE void add_to(const Masses& value, Mass& mass, const Row& scale, size_t lane) {
     put(plus(get(mass, lane), value, load(scale, lane)), mass, lane);
+}
+
+void likelihood_kernel(const Row* costs, size_t count, const Row& scale, Row* out) {
+    for (size_t i = 0; i < count; ++i) {
+        for (size_t lane = 0; lane < kLanes; lane += kStep) {
+            const Floats nats = load(costs[i], lane) * load(scale, lane);
+            store(hn::IfThenElseZero(nats < splat(86), exp_negative(nats, 86)), out[i], lane);
+        }
+    }
 }
 
 void costs_into_one(const Row* costs, size_t count, const Row& scale, Mass& out) {
@@ -151,6 +160,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
+HWY_EXPORT(likelihood_kernel);
 HWY_EXPORT(costs_into_one);
 HWY_EXPORT(costs_into_bins);
 HWY_EXPORT(product_into_one);
@@ -173,6 +183,10 @@ float log_ratio(const Mass& one, const Mass& zero, const Row& scale, size_t lane
     if (cost_one == kInfinity && cost_zero == kInfinity) return 0;
     return (cost_zero - cost_one) * scale.lane[lane] +
            (one.excess.lane[lane] - zero.excess.lane[lane]);
+}
+
+void likelihoods(const Row* costs, size_t count, const Row& scale, Row* out) {
+    MAILMAN_DISPATCH(likelihood_kernel)(costs, count, scale, out);
 }
 
 void add_costs(const Row* costs, size_t count, const Row& scale, Mass& out) {

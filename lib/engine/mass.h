@@ -18,6 +18,9 @@ void clear_masses(Mass* masses, size_t count);
 float posterior(const Mass& all, size_t lane);
 float log_ratio(const Mass& one, const Mass& zero, const Row& scale, size_t lane);
 
+/// exp(-cost * scale) for each row, and 0 where that is below 10^-37.
+void likelihoods(const Row* costs, size_t count, const Row& scale, Row* out);
+
 /// out += the words with these costs.
 void add_costs(const Row* costs, size_t count, const Row& scale, Mass& out);
 /// bins[(messages[i] >> shift) & mask] += the word with costs[i].

@@ -22,6 +22,10 @@ struct alignas(sizeof(T) * Count) Lanes {
 using Row = Lanes<float, kLanes>;
 using Rows = std::vector<Row>;
 
+/// In 16 bits, a row holds twice the frames.
+constexpr size_t kWideLanes = 2 * kLanes;
+using Bounds = Lanes<uint16_t, kWideLanes>;
+
 /// Storage only grows, so a workspace stops allocating after its first use.
 template <class T>
 T* at_least(std::vector<T>& storage, size_t size) {

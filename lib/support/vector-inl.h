@@ -22,6 +22,14 @@ constexpr size_t kStep = hn::MaxLanes(kFloat);
 using Floats = hn::Vec<decltype(kFloat)>;
 using Ints = hn::Vec<decltype(kInt)>;
 
+constexpr hn::ScalableTag<uint16_t> kShort;
+constexpr size_t kShortStep = hn::MaxLanes(kShort);
+using Shorts = hn::Vec<decltype(kShort)>;
+
+constexpr hn::ScalableTag<uint8_t> kByte;
+constexpr size_t kByteStep = hn::MaxLanes(kByte);
+using Bytes = hn::Vec<decltype(kByte)>;
+
 HWY_INLINE Floats load(const Row& row, size_t lane) { return hn::Load(kFloat, row.lane + lane); }
 HWY_INLINE void store(Floats value, Row& row, size_t lane) {
     hn::Store(value, kFloat, row.lane + lane);
@@ -32,12 +40,30 @@ HWY_INLINE Floats gap(Floats best, Floats worse) {
     return hn::IfThenElseZero(worse > best, worse - best);
 }
 
+/// The sum of a lane's magnitudes; NaN if any is.
+HWY_INLINE Floats magnitude(const Row* rows, size_t count, size_t lane) {
+    Floats total = splat(0);
+    for (size_t i = 0; i < count; ++i) total += hn::Abs(load(rows[i], lane));
+    return total;
+}
+
+HWY_INLINE auto between(Floats value, float low, float high) {
+    return hn::And(value > splat(low), value < splat(high));
+}
+
+/// A bit for each lane of a mask.
+template <class D>
+HWY_INLINE uint64_t bits_of(D tag, hn::Mask<D> mask) {
+    static_assert(HWY_TARGET != HWY_AVX2 || sizeof(hn::TFromD<D>) != 2, "this would use pext");
+    uint8_t bytes[8] = {};
+    hn::StoreMaskBits(tag, mask, bytes);
+    return load_eight(bytes);
+}
+
 /// A bit for each lane in which an unsigned `value` is at most `limit`.
 template <class D>
 HWY_INLINE uint64_t at_most(D tag, hn::Vec<D> value, hn::Vec<D> limit) {
-    uint8_t bytes[8] = {};
-    hn::StoreMaskBits(tag, hn::Min(value, limit) == value, bytes);
-    return load_eight(bytes);
+    return bits_of(tag, hn::Min(value, limit) == value);
 }
 
 }  // namespace gr::mailman::detail::HWY_NAMESPACE

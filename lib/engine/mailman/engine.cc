@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "engine/mailman/kernels.h"
+#include "engine/screen/direct.h"
 #include "engine/shortlist.h"
 #include "engine/sums.h"
 #include "support/interrupt.h"
@@ -126,8 +127,8 @@ private:
 
     void score_hits(size_t hits) {
         for (size_t i = 0; i < hits; ++i) {
-            for (uint32_t lanes = scan_.hits[i].lanes; lanes != 0; lanes &= lanes - 1) {
-                score(scan_.hits[i].slot, lowest_bit(lanes));
+            for (uint64_t lanes = scan_.hits[i].lanes; lanes != 0; lanes &= lanes - 1) {
+                score(scan_.hits[i].slot, lowest_bit(lanes) >> scan_.lane_shift);
             }
             if (i % 256 == 255) poll_interrupt();
         }
@@ -203,9 +204,33 @@ public:
           layout_(metric.layout),
           shape_(choose_shape(code, layout_)),
           nibbles_(static_cast<double>(NibblePlan::cuts_for(code, layout_).size())),
-          sequential_(metric.sequential) {}
+          sequential_(metric.sequential),
+          direct_cycles_(DirectPlan::cycles(code, metric)) {
+        if (!(direct_cycles_ < 1.5 * estimate_tables(Result::decision, 1).cycles))
+            direct_cycles_ = 0;
+    }
 
     Estimate estimate(Result result, size_t list_size) const override {
+        Estimate estimate = estimate_tables(result, list_size);
+        if (direct_cycles_ > 0 && (result == Result::decision || result == Result::margin)) {
+            estimate.cycles = direct_cycles_;
+        }
+        return estimate;
+    }
+
+    void prepare(Result /*result*/) override {
+        if (!direct_ && direct_cycles_ > 0) direct_ = std::make_unique<DirectPlan>(code_);
+        if (!plan_) plan_ = std::make_unique<MailmanPlan>(code_, layout_, shape_);
+    }
+
+    std::unique_ptr<Searcher> searcher() const override {
+        auto searcher = std::make_unique<MailmanSearcher>(*plan_, layout_);
+        if (!direct_) return searcher;
+        return screened(direct_screen(*direct_), std::move(searcher));
+    }
+
+private:
+    Estimate estimate_tables(Result result, size_t list_size) const {
         const auto rows = static_cast<double>(layout_.rows());
         const auto sections = static_cast<double>(shape_.sections());
         const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
@@ -215,7 +240,7 @@ public:
                           (nibbles_ > 0 ? nibbles_ + 9 : 0) * code_.size() +
                           (3 * rows + 4 * shape_.table_entries) * kRowBytes +
                           8 * kWideLanes * wanted +
-                          132 * std::min<double>(kScanGroups, shape_.groups);
+                          196 * std::min<double>(kScanGroups, shape_.groups);
         const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
         if (result == Result::posterior || result == Result::bit_llrs) {
             estimate.cycles =
@@ -223,7 +248,8 @@ public:
                 (shape_.cycles + code_.size() * Sums::cycles_per_word(code_, result)) / kLanes;
             return estimate;
         }
-        const double scored = wanted <= 2 ? wanted : wanted * std::log(2 + code_.size() / wanted);
+        const double scored =
+            wanted <= 2 ? wanted : 2.5 * wanted * std::log(2 + code_.size() / wanted);
         estimate.cycles =
             tables + shape_.search_cycles() / kWideLanes + scored * (50 + 10 * sections);
         if (sequential_ && nibbles_ > 0 && wanted <= 2) {
@@ -233,20 +259,13 @@ public:
         return estimate;
     }
 
-    void prepare(Result /*result*/) override {
-        if (!plan_) plan_ = std::make_unique<MailmanPlan>(code_, layout_, shape_);
-    }
-
-    std::unique_ptr<Searcher> searcher() const override {
-        return std::make_unique<MailmanSearcher>(*plan_, layout_);
-    }
-
-private:
     Code code_;
     Layout layout_;
     MailmanShape shape_;
     double nibbles_;
     bool sequential_;
+    double direct_cycles_;  // 0 where the tables are quicker
+    std::unique_ptr<DirectPlan> direct_;
     std::unique_ptr<MailmanPlan> plan_;
 };
 

@@ -9,9 +9,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
 
-constexpr hn::ScalableTag<uint16_t> kShort;
-constexpr size_t kShortStep = hn::MaxLanes(kShort);
-using Shorts = hn::Vec<decltype(kShort)>;
+// A mask has 1 << kLaneShift bits a lane. For one bit on AVX2, Highway uses pext, which AMD's
+// processors before Zen 3 run in microcode.
+constexpr size_t kLaneShift = HWY_TARGET == HWY_AVX2 ? 1 : 0;
+
+HWY_INLINE uint64_t shorts_at_most(Shorts value, Shorts limit, size_t lane) {
+    const auto within = hn::Min(value, limit) == value;
+#if HWY_TARGET == HWY_AVX2
+    const hn::ScalableTag<uint8_t> bytes;
+    return bits_of(bytes, hn::MaskFromVec(hn::BitCast(bytes, hn::VecFromMask(kShort, within))))
+           << 2 * lane;
+#else
+    return bits_of(kShort, within) << lane;
+#endif
+}
 
 /// The sum of the costs below `ceiling`, and how many of those are not zero.
 HWY_INLINE Floats sum_below(const Row* costs, size_t rows, size_t lane, Floats ceiling,
@@ -104,33 +115,61 @@ HWY_INLINE void bound_members(const Bounds* const* tables, size_t shared, size_t
     }
 }
 
-/// The lowest bound among each group's words; with Mirror, among each two groups' words.
-/// Shared and Own are the numbers of sections that the
-/// words share and do not share; with Own = 0, both are read at run time.
-template <size_t Shared, size_t Own, bool Mirror>
+// Narrow vectors go two side by side, so that an index and a cache line are loaded once for both.
+constexpr size_t kSideBySide = kShortStep < kWideLanes ? 2 : 1;
+
+/// The lowest bound among each group's words; with Mirror, among each two groups' words. Own is
+/// the number of sections that the words do not share, or 0 to read it at run time.
+template <size_t Own, bool Mirror>
 HWY_NOINLINE void bound_groups(const MailmanPlan& plan, const Scan& scan, size_t first_group,
                                size_t count, size_t lane, Bounds* bounds) {
-    const size_t shared = Own != 0 ? Shared : plan.shared;
-    const size_t sections = Own != 0 ? Shared + Own : plan.sections.count();
+    const size_t shared = plan.shared;
+    const size_t own = Own != 0 ? Own : plan.sections.count() - shared;
     const size_t stride = plan.stride;
-    const Bounds* few_tables[Shared + Own + 1] = {};  // a copy that can stay in registers
-    std::copy_n(scan.tables.data(), Shared + Own, few_tables);
-    const Bounds* const* tables = Own != 0 ? few_tables : scan.tables.data();
+    const Bounds* const* common = scan.tables.data();
+    const Bounds* few_tables[Own + 1] = {};  // a copy that can stay in registers
+    std::copy_n(common + shared, Own, few_tables);
+    const Bounds* const* tables = Own != 0 ? few_tables : common + shared;
     const uint16_t* index = &plan.indices[first_group * stride];
-    const Shorts ceiling = hn::Load(kShort, scan.ceiling.lane + lane);
-    for (size_t g = 0; g < count; ++g, index += Mirror ? 2 * stride : stride) {
-        Shorts prefix;
-        Shorts s[kGroup];
-        bound_members(tables, shared, sections, index, lane, prefix, s);
-        const Shorts low = hn::Min(hn::Min(hn::Min(s[0], s[1]), hn::Min(s[2], s[3])),
-                                   hn::Min(hn::Min(s[4], s[5]), hn::Min(s[6], s[7])));
-        Shorts bound = hn::SaturatedAdd(prefix, low);
-        if constexpr (Mirror) {
-            const Shorts high = hn::Max(hn::Max(hn::Max(s[0], s[1]), hn::Max(s[2], s[3])),
-                                        hn::Max(hn::Max(s[4], s[5]), hn::Max(s[6], s[7])));
-            bound = hn::Min(bound, hn::SaturatedSub(ceiling, prefix + high));
+    const auto add = [lane](const Bounds* table, size_t entry, bool first, Shorts* sums) HWY_ATTR {
+        for (size_t v = 0; v < kSideBySide; ++v) {
+            const Shorts bound = look_up(table, entry, lane + v * kShortStep);
+            sums[v] = first ? bound : hn::SaturatedAdd(sums[v], bound);
         }
-        hn::Store(bound, kShort, bounds[g].lane + lane);
+    };
+    for (size_t g = 0; g < count; ++g, index += Mirror ? 2 * stride : stride) {
+        Shorts prefix[kSideBySide];
+        Shorts low[kSideBySide];
+        Shorts high[kSideBySide];
+        for (size_t v = 0; v < kSideBySide; ++v) prefix[v] = low[v] = high[v] = hn::Zero(kShort);
+        for (size_t s = 0; s < shared; ++s) add(common[s], index[s], false, prefix);
+#pragma GCC unroll 2
+        for (size_t first = 0; first < kGroup; first += 4) {
+            Shorts sums[4][kSideBySide];
+            const uint16_t* entries = index + shared + first;
+            for (size_t m = 0; m < 4; ++m) add(tables[0], entries[m], true, sums[m]);
+#pragma GCC unroll 8
+            for (size_t s = 1; s < own; ++s) {
+                for (size_t m = 0; m < 4; ++m)
+                    add(tables[s], entries[s * kGroup + m], false, sums[m]);
+            }
+            for (size_t v = 0; v < kSideBySide; ++v) {
+                const Shorts least =
+                    hn::Min(hn::Min(sums[0][v], sums[1][v]), hn::Min(sums[2][v], sums[3][v]));
+                const Shorts most =
+                    hn::Max(hn::Max(sums[0][v], sums[1][v]), hn::Max(sums[2][v], sums[3][v]));
+                low[v] = first == 0 ? least : hn::Min(low[v], least);
+                high[v] = first == 0 ? most : hn::Max(high[v], most);
+            }
+        }
+        for (size_t v = 0, at = lane; v < kSideBySide; ++v, at += kShortStep) {
+            Shorts bound = hn::SaturatedAdd(prefix[v], low[v]);
+            if constexpr (Mirror) {
+                const Shorts ceiling = hn::Load(kShort, scan.ceiling.lane + at);
+                bound = hn::Min(bound, hn::SaturatedSub(ceiling, prefix[v] + high[v]));
+            }
+            hn::Store(bound, kShort, bounds[g].lane + at);
+        }
     }
 }
 
@@ -138,17 +177,17 @@ HWY_NOINLINE void bound_groups(const MailmanPlan& plan, const Scan& scan, size_t
 template <bool Mirror>
 auto bounder_for(const MailmanPlan& plan) {
     const size_t own = plan.sections.count() - plan.shared;
-    if (plan.shared == 2 && own == 2) return &bound_groups<2, 2, Mirror>;
-    if (plan.shared == 2 && own == 3) return &bound_groups<2, 3, Mirror>;
-    if (plan.shared == 3 && own == 3) return &bound_groups<3, 3, Mirror>;
-    return &bound_groups<0, 0, Mirror>;
+    if (own == 2) return &bound_groups<2, Mirror>;
+    if (own == 3) return &bound_groups<3, Mirror>;
+    if (own == 4) return &bound_groups<4, Mirror>;
+    return &bound_groups<0, Mirror>;
 }
 
 /// Appends the words that are within the limit, of a group and with Mirror of the next one.
 template <bool Mirror>
 HWY_INLINE Scan::Hit* find_members(const MailmanPlan& plan, const Scan& scan, size_t group,
-                                   Scan::Hit* hit) {
-    uint32_t lanes[2 * kGroup] = {};
+                                   uint64_t active, Scan::Hit* hit) {
+    uint64_t lanes[2 * kGroup] = {};
     for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
         Shorts prefix;
         Shorts sums[kGroup];
@@ -158,15 +197,14 @@ HWY_INLINE Scan::Hit* find_members(const MailmanPlan& plan, const Scan& scan, si
         const Shorts floor = hn::SaturatedSub(hn::Load(kShort, scan.ceiling.lane + lane), limit);
         for (size_t m = 0; m < kGroup; ++m) {
             const Shorts bound = hn::SaturatedAdd(prefix, sums[m]);
-            lanes[m] |= at_most(kShort, bound, limit) << lane;
-            if constexpr (Mirror) lanes[kGroup + m] |= at_most(kShort, floor, bound) << lane;
+            lanes[m] |= shorts_at_most(bound, limit, lane);
+            if constexpr (Mirror) lanes[kGroup + m] |= shorts_at_most(floor, bound, lane);
         }
     }
     // Always writing, and moving on only for a hit, avoids branches that nothing could predict.
-    const uint32_t active = scan.active;
 #pragma GCC unroll 16
     for (size_t m = 0; m < (Mirror ? 2 * kGroup : kGroup); ++m) {
-        const uint32_t within = lanes[m] & active;
+        const uint64_t within = lanes[m] & active;
         *hit = {static_cast<uint32_t>(group * kGroup + m), within};
         hit += within != 0 ? 1 : 0;
     }
@@ -192,12 +230,11 @@ HWY_INLINE void lower_limit(const Bounds* bounds, size_t count, size_t lane, Sho
               scan.limit.lane + lane);
 }
 
-HWY_INLINE uint32_t lanes_within(const Bounds& bounds, const Bounds& limit, uint32_t active) {
+HWY_INLINE uint64_t lanes_within(const Bounds& bounds, const Bounds& limit, uint64_t active) {
     uint64_t lanes = 0;
     for (size_t lane = 0; lane < kWideLanes; lane += kShortStep) {
-        lanes |= at_most(kShort, hn::Load(kShort, bounds.lane + lane),
-                         hn::Load(kShort, limit.lane + lane))
-                 << lane;
+        lanes |= shorts_at_most(hn::Load(kShort, bounds.lane + lane),
+                                hn::Load(kShort, limit.lane + lane), lane);
     }
     return lanes & active;
 }
@@ -206,7 +243,10 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
     constexpr size_t kChunk = 64;
     const Shorts error = hn::Set(kShort, scan.error);
     auto* bound = scan.mirror ? bounder_for<true>(plan) : bounder_for<false>(plan);
-    const uint32_t active = scan.active;
+    uint64_t active = 0;
+    for (size_t lane = 0; lane < kWideLanes; ++lane)
+        active |= uint64_t{scan.active >> lane & 1} << (lane << kLaneShift);
+    scan.lane_shift = kLaneShift;
     Bounds* bounds = scan.group_bounds.data();
     uint32_t* groups = scan.groups.data();
     const size_t span = scan.mirror ? 2 : 1;  // groups to a bound
@@ -215,8 +255,8 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
         // Each chunk lands just after the groups found so far, so the same few rows stay in cache.
         const size_t size = std::min(kChunk, (first_group + count - first) / span);
         Bounds* chunk = bounds + found;
-        for (size_t lane = 0; lane < kWideLanes && active >> lane != 0; lane += kShortStep) {
-            bound(plan, scan, first, size, lane, chunk);
+        for (size_t lane = 0; lane < kWideLanes && scan.active >> lane != 0; lane += kShortStep) {
+            if (lane % (kSideBySide * kShortStep) == 0) bound(plan, scan, first, size, lane, chunk);
             lower_limit(chunk, size, lane, error, scan);
         }
         const Bounds limit = scan.limit;
@@ -240,8 +280,8 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
     }
     Scan::Hit* hit = scan.hits.data();
     for (size_t i = 0; i < kept; ++i) {
-        hit = scan.mirror ? find_members<true>(plan, scan, groups[i], hit)
-                          : find_members<false>(plan, scan, groups[i], hit);
+        hit = scan.mirror ? find_members<true>(plan, scan, groups[i], active, hit)
+                          : find_members<false>(plan, scan, groups[i], active, hit);
     }
     return hit - scan.hits.data();
 }

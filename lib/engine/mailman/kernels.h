@@ -9,9 +9,6 @@
 
 namespace gr::mailman::detail {
 
-constexpr size_t kWideLanes = 2 * kLanes;
-using Bounds = Lanes<uint16_t, kWideLanes>;
-
 /// For each frame, the gain that takes an average word's cost to `average`, and the sum of all its
 /// costs.
 void choose_gain(const Row* costs, const Layout& layout, float average, Row& gain, Row& total);
@@ -42,8 +39,9 @@ struct Scan {
     /// The words of the last scan_groups() that may be wanted, and in which lanes.
     struct Hit {
         uint32_t slot;
-        uint32_t lanes;
+        uint64_t lanes;  ///< at bit lane << lane_shift
     };
+    size_t lane_shift;
     std::vector<Hit> hits;
 };
 

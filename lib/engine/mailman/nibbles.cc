@@ -15,10 +15,6 @@ size_t nibble_kernel(const NibblePlan& /*plan*/, const Row* /*costs*/, float /*g
     return 0;
 }
 #else
-constexpr hn::ScalableTag<uint8_t> kByte;
-constexpr size_t kByteStep = hn::MaxLanes(kByte);
-using Bytes = hn::Vec<decltype(kByte)>;
-
 /// Here the lanes are a section's 16 entries.
 HWY_INLINE void round_table(const NibblePlan& plan, size_t section, const Row* costs, float gain,
                             uint8_t* table) {

@@ -54,7 +54,7 @@ private:
         const size_t wanted =
             job.is_sum() ? Belief::kWords : Shortlist::size_for(job.result, job.list_size);
         basis_.expand();
-        walk_.start(wanted);
+        walk_.start(wanted, job.effort.exact);
         // The best word comes from the same walk whatever the result, so that all name the same.
         const bool proved = walk_.find_best(job.effort.best);
         const float unseen = gap(static_cast<float>(walk_.floor), walk_.best) * scale;
@@ -118,6 +118,10 @@ public:
         estimate.operations = n * std::log2(n) * std::log2(n) / 2 + exchanges * k * width;
         estimate.cycles =
             150 + 10 * n + exchanges * (20 + k * width / 3) + (wanted - 1) * (400 + 8 * n);
+        if (width <= 1 && k <= Walk::kMostBundled && wanted == 1) {
+            estimate.most_cycles =
+                estimate.cycles + std::exp2(k - Bundle::kPositions) * (n - k + 30) / 3;
+        }
         const double states = std::exp2(std::clamp<double>(n - k + 1, 6, Lookahead::kMostDepth));
         estimate.memory = std::min<double>(Lookahead::kMostBytes, (k + 1) * states) + 1024 * n +
                           40 * k * width + 1.25 * wanted * (32 + k / 8);

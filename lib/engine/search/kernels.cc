@@ -157,6 +157,76 @@ void sum_kernel(const float* weights, size_t count, float* sums) {
     }
 }
 
+HWY_INLINE Bytes look_up_bytes(const uint8_t* sixteen, Bytes entries) {
+#if HWY_TARGET == HWY_SCALAR
+    return hn::Set(kByte, sixteen[hn::GetLane(entries)]);
+#else
+    return hn::TableLookupBytes(hn::LoadDup128(kByte, sixteen), entries);
+#endif
+}
+
+/// Lane i gets the sum, or the xor, of the values that the bits of i pick.
+template <size_t Count, size_t Bits, bool Xor>
+HWY_INLINE void span_bytes(const uint8_t* values, uint8_t* out) {
+    const hn::CappedTag<uint8_t, Count> tag;
+    for (size_t lane = 0; lane < Count; lane += hn::Lanes(tag)) {
+        auto sum = hn::Zero(tag);
+        for (size_t bit = 0; bit < Bits; ++bit) {
+            const auto picked =
+                hn::IfThenElseZero(hn::TestBit(hn::Iota(tag, lane), hn::Set(tag, 1 << bit)),
+                                   hn::Set(tag, values[bit]));
+            sum = Xor ? sum ^ picked : hn::SaturatedAdd(sum, picked);
+        }
+        hn::Store(sum, tag, out + lane);
+    }
+}
+
+uint64_t bundle_kernel(const Bundle& bundle, uint64_t flipped, uint8_t room) {
+    constexpr size_t kVectors = 64 / kByteStep;
+    Bytes sums[kVectors];
+    for (size_t v = 0; v < kVectors; ++v)
+        sums[v] = hn::Load(kByte, bundle.own.lane + v * kByteStep);
+#pragma GCC unroll 16
+    for (size_t i = 0; i < 16; ++i, flipped >>= 4) {
+        if (i == bundle.nibbles) break;
+        const uint8_t* costs = bundle.costs[i].lane + 16 * (flipped & 15);
+        for (size_t v = 0; v < kVectors; ++v) {
+            const Bytes entries = hn::Load(kByte, bundle.flips[i].lane + v * kByteStep);
+            sums[v] = hn::SaturatedAdd(sums[v], look_up_bytes(costs, entries));
+        }
+    }
+    uint64_t within = 0;
+    for (size_t v = 0; v < kVectors; ++v)
+        within |= at_most(kByte, sums[v], hn::Set(kByte, room)) << v * kByteStep;
+    return within;
+}
+
+void fill_bundle_kernel(const uint64_t* columns, const float* weights, const float* row_weights,
+                        size_t rows, float gain, Bundle& bundle) {
+    constexpr size_t kBits = Bundle::kPositions;
+    uint8_t steps[64] = {};
+    const auto rounded = [gain](float weight) {
+        return static_cast<uint8_t>(std::min(weight * gain, 255.0F));
+    };
+    for (size_t bit = 0; bit < kBits; ++bit) steps[bit] = rounded(weights[bit]);
+    span_bytes<64, kBits, false>(steps, bundle.own.lane);
+    for (size_t row = 0; row < rows; ++row) steps[row] = rounded(row_weights[row]);
+    bundle.within = &bundle_kernel;
+    bundle.nibbles = divide_up(rows, 4);
+    for (size_t i = 0; i < bundle.nibbles; ++i) {
+        uint8_t parts[kBits];
+        for (size_t bit = 0; bit < kBits; ++bit) parts[bit] = columns[bit] >> 4 * i & 15;
+        span_bytes<64, kBits, true>(parts, bundle.flips[i].lane);
+        Lanes<uint8_t, 16> costs{};
+        span_bytes<16, 4, false>(steps + 4 * i, costs.lane);
+        for (size_t at = 0; at < 256; at += kByteStep) {
+            const Bytes places = hn::Iota(kByte, 0) + hn::Set(kByte, at);
+            const Bytes entries = (places ^ hn::ShiftRight<4>(places)) & hn::Set(kByte, 15);
+            hn::Store(look_up_bytes(costs.lane, entries), kByte, bundle.costs[i].lane + at);
+        }
+    }
+}
+
 #if HWY_TARGET != HWY_SCALAR
 /// Sixteen bytes at a time, from `offset` xor their place in the vector.
 template <class D>
@@ -203,6 +273,7 @@ HWY_EXPORT(slice_kernel);
 HWY_EXPORT(sort_kernel);
 HWY_EXPORT(reduce_kernel);
 HWY_EXPORT(sum_kernel);
+HWY_EXPORT(fill_bundle_kernel);
 HWY_EXPORT(bound_kernel);
 
 void slice_costs(const SearchPlan& plan, const Row* costs, size_t lanes, Sliced& sliced) {
@@ -219,6 +290,11 @@ size_t reduce(const SearchPlan& plan, const Sliced& sliced, size_t lane, Tableau
 
 void sum_table(const float* weights, size_t count, float* sums) {
     MAILMAN_DISPATCH(sum_kernel)(weights, count, sums);
+}
+
+void fill_bundle(const uint64_t* columns, const float* weights, const float* row_weights,
+                 size_t rows, float gain, Bundle& bundle) {
+    MAILMAN_DISPATCH(fill_bundle_kernel)(columns, weights, row_weights, rows, gain, bundle);
 }
 
 void bound_rows(const uint8_t* steps, const uint32_t* states, size_t count, size_t size,

@@ -39,6 +39,23 @@ size_t reduce(const SearchPlan& plan, const Sliced& sliced, size_t lane, Tableau
 /// sums[byte] = the sum of the weights of its bits, for each of `count` <= 8 bits.
 void sum_table(const float* weights, size_t count, float* sums);
 
+/// All 64 patterns of six positions, side by side, with costs in bytes that are rounded down. It
+/// serves up to 64 checks, a nibble at a time.
+struct Bundle {
+    static constexpr size_t kPositions = 6;
+
+    /// A bit for each pattern whose bound, with these checks flipped too, is at most `room`.
+    uint64_t (*within)(const Bundle& bundle, uint64_t flipped, uint8_t room);
+    size_t nibbles;
+    Lanes<uint8_t, 64> own;
+    Lanes<uint8_t, 64> flips[16];
+    /// For each nibble and each value that other flips give it, the costs of 16 further changes.
+    Lanes<uint8_t, 256> costs[16];
+};
+
+void fill_bundle(const uint64_t* columns, const float* weights, const float* row_weights,
+                 size_t rows, float gain, Bundle& bundle);
+
 /// Row j, `stride` bytes after row j - 1, becomes min(next[s], steps[j] + next[s ^ states[j]]),
 /// where `next` is row j + 1. Row `count` is given. `size` is a power of two, and at least 64.
 void bound_rows(const uint8_t* steps, const uint32_t* states, size_t count, size_t size,

@@ -27,7 +27,9 @@ Walk::Walk(const Basis& basis)
       flipped_((basis.plan.k + 2) * basis.plan.width),
       pattern_(best_pattern.size()) {}
 
-void Walk::start(size_t wanted) {
+void Walk::start(size_t wanted, bool bundles) {
+    bundles_ = bundles && basis_.plan.width == 1;
+    bundle_gain_ = 0;
     wanted_ = wanted;
     for_list_ = exhausted_ = false;
     first_ = basis_.free;
@@ -50,7 +52,8 @@ bool Walk::find_best(size_t candidates) {
     most_flips_ = 1;
     pass(best, candidates);
     most_flips_ = basis_.plan.k;
-    pass(best, kQuickTry);
+    if (best > 2 * floor) make_bundle();
+    pass(best, quick_try());
     return run(candidates);
 }
 
@@ -61,6 +64,11 @@ bool Walk::find_rest(size_t candidates, bool with_ties) {
     // Enough free positions to fill the list with ties; more would only repeat the search.
     while (with_ties && first_ > 0 && (wanted_ - 1) >> (basis_.free - first_) != 0) --first_;
     if (first_ < basis_.free) floor = lookahead_.depth = depth_ = 0;
+    seen.settle();
+    if (floor >= goal()) return true;
+    make_bundle();
+    allowed_ = candidates;
+    if (bundle_gain_ > 0 && depth_ == 0 && goal() < kInfinity) pass(goal(), quick_try());
     return run(candidates);
 }
 
@@ -110,6 +118,22 @@ bool Walk::run(size_t candidates) {
     }
 }
 
+size_t Walk::quick_try() const {
+    if (bundle_gain_ == 0) return kQuickTry;
+    return basis_.plan.k <= kMostBundled ? allowed_ : 2 * kQuickTry;
+}
+
+void Walk::make_bundle() {
+    const float reach = goal() < kInfinity ? goal() : 2 * best + 4 * basis_.floors[basis_.free];
+    bundle_gain_ = 0;
+    if (!bundles_ || first_ + Bundle::kPositions > basis_.plan.k ||
+        !(reach > 1e-30F && reach < 1e30F))
+        return;
+    bundle_gain_ = 250 / reach;
+    fill_bundle(&basis_.columns[first_], &basis_.weights[first_], basis_.row_weights.data(),
+                basis_.plan.rows, bundle_gain_, bundle_);
+}
+
 size_t Walk::usable_end(double ceiling) const {
     const auto begin = basis_.floors.begin();
     return std::lower_bound(begin + static_cast<std::ptrdiff_t>(first_), basis_.floors.end(),
@@ -119,11 +143,14 @@ size_t Walk::usable_end(double ceiling) const {
 
 /// The next depth and its price, or the present one if there is no room or time for it.
 size_t Walk::deeper(double reach, size_t& price) const {
-    const size_t depth = depth_ == 0 ? kFirstDepth : depth_ + kDepthStep;
+    // A bundle already saves as much as a shallow lookahead would.
+    const size_t depth =
+        depth_ > 0 ? depth_ + kDepthStep : kFirstDepth + (bundle_gain_ > 0 ? 2 * kDepthStep : 0);
     const size_t rows = usable_end(reach) - first_;
     price = (rows << depth) / kBytesACandidate + 3 * rows + 64;
     const bool fits = depth <= Lookahead::kMostDepth && rows << depth <= Lookahead::kMostBytes;
-    const bool helps = depth_ < basis_.plan.rows && rows > depth / 2;
+    const bool helps =
+        depth_ < basis_.plan.rows && rows > (bundle_gain_ > 0 ? kMostBundled : depth / 2);
     return fits && helps && 2 * price < allowed_ - spent_ ? depth : depth_;
 }
 
@@ -135,7 +162,9 @@ bool Walk::pass(double ceiling, size_t most) {
     ceiling_ = FLT_MAX;
     lower_ceiling(ceiling);
     const bool narrow = basis_.plan.width == 1;
-    if (depth_ == 0) {
+    if (depth_ == 0 && bundle_gain_ > 0) {
+        visit_bundles(first_ + Bundle::kPositions, 0, 0, flipped_[0]);
+    } else if (depth_ == 0) {
         (this->*(narrow ? &Walk::visit_plainly<1> : &Walk::visit_plainly<0>))(first_, 0, 0,
                                                                               flipped_[0]);
     } else {
@@ -212,6 +241,34 @@ void Walk::visit_plainly(size_t from, float cost, size_t level, uint64_t flipped
         if (more + floors[j + 1] < ceiling_ && level + 1 < most_flips_) {
             visit_plainly<Width>(j + 1, more, level + 1, next);
         }
+    }
+}
+
+[[gnu::noinline]] void Walk::consider_bundle(uint64_t within, size_t level, uint64_t flipped) {
+    for_each_bit(&within, 1, [&](uint64_t light) {
+        // A word's cost must not depend on how it was found, so its weights go in rising order.
+        size_t count = level;
+        float sum = 0;
+        uint64_t checks = flipped;
+        for_each_bit(&light, 1, [&](size_t bit) {
+            checks = flip<1>(first_ + bit, count++, checks);
+            sum += basis_.weights[first_ + bit];
+        });
+        for (size_t i = 0; i < level; ++i) sum += basis_.weights[path_[i]];
+        consider<1>(sum, count, checks);
+    });
+}
+
+void Walk::visit_bundles(size_t from, float cost, size_t level, uint64_t flipped) {
+    spent_ += 3;
+    const float limit = wanted_ == 1 ? best : seen.limit();
+    const float room = std::clamp((limit - cost) * bundle_gain_ + 0.01F, 0.0F, 255.0F);
+    const uint64_t within =
+        cost < limit ? bundle_.within(bundle_, flipped, static_cast<uint8_t>(room)) : 0;
+    if (within != 0) consider_bundle(within, level, flipped);
+    for (size_t j = from; cost + basis_.floors[j] < ceiling_; ++j) {
+        if (spent_ >= pause_at_ && out_of_work()) return;
+        visit_bundles(j + 1, cost + basis_.weights[j], level + 1, flip<1>(j, level, flipped));
     }
 }
 

@@ -13,10 +13,15 @@ namespace gr::mailman::detail {
 /// Work is counted in candidates: patterns looked at, with tables charged by their size.
 class Walk {
 public:
+    /// Up to this k, one pass over all bundles is quicker than any lookahead.
+    static constexpr size_t kMostBundled = 18;
+
     explicit Walk(const Basis& basis);
 
     /// `seen` keeps the `wanted` best words, if that is more than one.
-    void start(size_t wanted);
+    /// With `bundles`, it may look at 64 words for the price of three, and see more than the
+    /// floor says.
+    void start(size_t wanted, bool bundles);
     /// Each returns whether it has a proof: for the best word, and for all that are wanted.
     bool find_best(size_t candidates);
     /// Without `with_ties`, each word stands for all that differ from it in free positions.
@@ -44,6 +49,10 @@ private:
 
     template <size_t Width>
     void visit_plainly(size_t from, float cost, size_t level, uint64_t flipped);
+    void visit_bundles(size_t from, float cost, size_t level, uint64_t flipped);
+    void consider_bundle(uint64_t within, size_t level, uint64_t flipped);
+    void make_bundle();
+    size_t quick_try() const;
     template <size_t Width>
     void visit_ahead(size_t from, float cost, size_t level, uint64_t flipped, uint32_t state,
                      int steps);
@@ -57,6 +66,9 @@ private:
 
     const Basis& basis_;
     Lookahead lookahead_;
+    Bundle bundle_{};
+    float bundle_gain_ = 0;  // 0 without a bundle
+    bool bundles_ = false;
     size_t wanted_ = 0;
     bool for_list_ = false;
     bool exhausted_ = false;

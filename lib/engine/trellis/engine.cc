@@ -2,9 +2,12 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/screen/leader.h"
 #include "engine/trellis/marginals.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
+#include "engine/trellis/products.h"
+#include "engine/trellis/rounded.h"
 
 namespace gr::mailman::detail {
 namespace {
@@ -18,7 +21,8 @@ public:
           entries_(tree.nodes.size() * kLanes),
           word_(tree.layout.n),
           lister_(tree),
-          marginals_(tree) {}
+          marginals_(tree),
+          products_(tree) {}
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
@@ -27,7 +31,7 @@ public:
             if (job.result == Result::posterior) {
                 marginals_.posteriors(block_, part);
             } else if (job.result == Result::bit_llrs) {
-                marginals_.bit_llrs(block_, recipes_, part);
+                bit_llrs(part);
             } else if (job.result == Result::list) {
                 combine(tree_.own_steps, at_least(block_.rows, tree_.own_rows), part.frames);
                 for (size_t lane = 0; lane < part.frames; ++lane) lister_.list(block_, lane, part);
@@ -38,6 +42,19 @@ public:
     }
 
 private:
+    void bit_llrs(const Job& job) {
+        const uint64_t doubts =
+            Products::fits(tree_) ? products_.run(block_, job) : ~(~0U << job.frames);
+        if (doubts == 0) return;
+        const size_t bits = recipes_.size();
+        Job all = job;
+        all.values = at_least(llrs_, kLanes * bits);
+        marginals_.bit_llrs(block_, recipes_, all);
+        for_each_bit(&doubts, 1, [&](size_t lane) {
+            std::copy_n(&llrs_[lane * bits], bits, job.values + lane * bits);
+        });
+    }
+
     /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
     /// along that path.
     void decide(const Job& job) {
@@ -84,11 +101,14 @@ private:
     std::vector<uint8_t> word_;
     PathLister lister_;
     Marginals marginals_;
+    Products products_;
+    std::vector<float> llrs_;
 };
 
 class TrellisEngine : public Engine {
 public:
-    TrellisEngine(const Code& code, const Layout& layout) : code_(code), layout_(layout) {
+    TrellisEngine(const Code& code, const Metric& metric) : code_(code), layout_(metric.layout) {
+        const Layout& layout = metric.layout;
         for (Order& order : promising_orders(code.linear(), layout)) {
             // A lone term gets an empty one to join, whose row is the cost block's row of zeros.
             if (order.size() == 1) order.push_back(1);
@@ -99,6 +119,10 @@ public:
                     std::make_unique<Design>(Design{std::move(constraints), std::move(sectioning)});
             }
         }
+        const TrellisSize& size = design_->sectioning.size();
+        rounded_ =
+            metric.is_antipodal() && code.k() <= 64 && code.n() <= 128 && size.pairs < 1 << 15;
+        led_ = LeaderPlan::fits(code, metric) && size.pairs > 20 * static_cast<double>(code.n());
     }
 
     Estimate estimate(Result result, size_t list_size) const override {
@@ -113,7 +137,8 @@ public:
         Estimate estimate{2 * size.pairs - size.entries, size.cycles / kLanes + trace,
                           sizeof(Pair) * size.pairs + costs + 600 * terms, ""};
         if (result == Result::decision) {
-            estimate.memory += pass + all / 2;
+            estimate.memory += (pass + all / 2) * (rounded_ ? 3 : 1);
+            estimate.cycles *= rounded_ ? 0.6 : 1;
         } else if (result == Result::margin) {
             estimate.cycles *= 1.3;
             estimate.memory += pass + all * 1.5;
@@ -140,11 +165,15 @@ public:
             tree_ = std::make_unique<Tree>(code_.linear(), layout_, design_->constraints,
                                            design_->sectioning);
         }
+        if (led_ && !leaders_) leaders_ = std::make_unique<LeaderPlan>(code_);
         if (result == Result::bit_llrs && recipes_.empty()) recipes_ = bit_recipes(*tree_);
     }
 
     std::unique_ptr<Searcher> searcher() const override {
-        return std::make_unique<TrellisSearcher>(*tree_, recipes_);
+        std::unique_ptr<Searcher> searcher = std::make_unique<TrellisSearcher>(*tree_, recipes_);
+        if (rounded_) searcher = screened(rounded_screen(*tree_), std::move(searcher));
+        if (led_) searcher = screened(leader_screen(*leaders_), std::move(searcher));
+        return searcher;
     }
 
 private:
@@ -156,7 +185,10 @@ private:
     Code code_;
     Layout layout_;
     std::unique_ptr<Design> design_;
+    bool rounded_ = false;
+    bool led_ = false;
     std::unique_ptr<Tree> tree_;
+    std::unique_ptr<LeaderPlan> leaders_;
     std::vector<BitRecipe> recipes_;
 };
 
@@ -173,7 +205,7 @@ std::unique_ptr<Engine> trellis_engine(const Code& code, const Metric& metric) {
         refuse("with up to ", code.q(), "^", rank, " states and ", copies,
                " symbols to track, the trellis is past the limit on planning effort");
     }
-    return std::make_unique<TrellisEngine>(code, metric.layout);
+    return std::make_unique<TrellisEngine>(code, metric);
 }
 
 }  // namespace gr::mailman::detail

@@ -7,6 +7,8 @@
 namespace gr::mailman::detail {
 namespace {
 
+constexpr size_t kMostSorted = 64;
+
 constexpr auto kLater = [](const auto& a, const auto& b) {
     return std::tie(a.cost, a.parent, a.fork, a.choice) >
            std::tie(b.cost, b.parent, b.fork, b.choice);
@@ -20,9 +22,10 @@ PathLister::PathLister(const Tree& tree)
 void PathLister::list(const CostBlock& block, size_t lane, const Job& job) {
     at_least(choices_, job.list_size * tree_.forks.size());
     heap_.assign(1, {block.rows[tree_.nodes.back().own_row].lane[lane], 0, 0, 0});
-    capped_ = false;
+    ceiling_ = std::numeric_limits<float>::quiet_NaN();
+    sorted_ = job.list_size <= kMostSorted;
     for (size_t rank = 0; rank < job.list_size; ++rank) {
-        std::pop_heap(heap_.begin(), heap_.end(), kLater);
+        if (!sorted_) std::pop_heap(heap_.begin(), heap_.end(), kLater);
         const Detour next = heap_.back();
         heap_.pop_back();
         missing_ = job.list_size - rank - 1;
@@ -45,19 +48,21 @@ void PathLister::follow(const Detour& detour, size_t rank, const Row* rows, size
             choices[f] = f < detour.fork ? choices_[detour.parent * forks + f] : detour.choice;
         } else {
             const float best = rows[node.own_row + entry].lane[lane];
-            const Row* left = rows + tree_.nodes[node.left].own_row;
-            const Row* right = rows + tree_.nodes[node.right].own_row;
-            bool chosen = false;
-            for (size_t j = 0; j < node.wiring.fan; ++j) {
-                const Pair pair = node.pair(entry, j);
-                const float cost = left[pair.left()].lane[lane] + right[pair.right()].lane[lane];
-                if (!chosen && cost == best) {
-                    chosen = true;
-                    choices[f] = j;
-                } else {
-                    propose({detour.cost + gap(best, cost), static_cast<uint32_t>(rank),
-                             static_cast<uint32_t>(f), static_cast<uint32_t>(j)});
-                }
+            const float* left = rows[tree_.nodes[node.left].own_row].lane + lane;
+            const float* right = rows[tree_.nodes[node.right].own_row].lane + lane;
+            const Pair* pairs = &node.pair(entry, 0);
+            const size_t fan = node.wiring.fan;
+            const auto cost_of = [&](size_t j) {
+                return left[pairs[j].left_offset()] + right[pairs[j].right_offset()];
+            };
+            size_t chosen = 0;
+            for (size_t j = fan; j-- > 0;) chosen = cost_of(j) == best ? j : chosen;
+            choices[f] = chosen;
+            for (size_t j = 0; j < fan && missing_ > 0; ++j) {
+                const float cost = detour.cost + gap(best, cost_of(j));
+                if (cost >= ceiling_ || j == chosen) continue;
+                propose({cost, static_cast<uint32_t>(rank), static_cast<uint32_t>(f),
+                         static_cast<uint32_t>(j)});
             }
         }
         const Pair pair = node.pair(entry, choices[f]);
@@ -68,7 +73,20 @@ void PathLister::follow(const Detour& detour, size_t rank, const Row* rows, size
 
 /// Keeps the heap within about twice the number of paths that are still missing.
 void PathLister::propose(const Detour& detour) {
-    if (missing_ == 0 || (capped_ && detour.cost >= ceiling_)) return;
+    if (sorted_) {
+        size_t at = 0;
+        if (heap_.size() < missing_) {
+            heap_.push_back(detour);
+            for (at = heap_.size() - 1; at > 0 && heap_[at - 1].cost <= detour.cost; --at)
+                heap_[at] = heap_[at - 1];
+        } else {
+            for (; at + 1 < heap_.size() && heap_[at + 1].cost > detour.cost; ++at)
+                heap_[at] = heap_[at + 1];
+        }
+        heap_[at] = detour;
+        if (heap_.size() == missing_) ceiling_ = heap_[0].cost;
+        return;
+    }
     heap_.push_back(detour);
     std::push_heap(heap_.begin(), heap_.end(), kLater);
     if (heap_.size() < 2 * missing_ + 4) return;
@@ -76,7 +94,6 @@ void PathLister::propose(const Detour& detour) {
                      heap_.end(), [](const Detour& a, const Detour& b) { return kLater(b, a); });
     heap_.resize(missing_);
     ceiling_ = heap_.back().cost;
-    capped_ = true;
     std::make_heap(heap_.begin(), heap_.end(), kLater);
 }
 

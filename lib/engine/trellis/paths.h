@@ -31,8 +31,8 @@ private:
     std::vector<uint8_t> word_;
     std::vector<Detour> heap_;
     size_t missing_ = 0;
-    float ceiling_ = 0;
-    bool capped_ = false;
+    float ceiling_ = 0;    // no detour that costs this much is needed; NaN until that is known
+    bool sorted_ = false;  // a short list keeps them in order, the best last, and not in a heap
 };
 
 }  // namespace gr::mailman::detail

@@ -37,6 +37,8 @@ class _Waiting:
     due: float
     """The samples that must have come before it is worth another look."""
     header: Header | None = None
+    doubtful: bool = False
+    """Whether another BPSK signal could have passed for this header."""
 
 
 class Receiver:
@@ -48,6 +50,7 @@ class Receiver:
         self._headers = Decoder(header_code(), LLR())
         self._search = PreambleSearch(form.preamble, form.pulse, max_offset, _SIGHTINGS_IN_NOISE)
         self._least_share = share_threshold(form.overhead, _HEADERS_IN_NOISE)
+        self._least_real_share = share_threshold(form.overhead // 2, _HEADERS_IN_NOISE)
         self.restart()
         self.push(form.burst(b"\0"))  # compiles the loops, which a live stream cannot wait for
         self.restart()
@@ -69,7 +72,7 @@ class Receiver:
             packet = None if inside_another else self._advance(waiting)
             if inside_another or packet or waiting.due == np.inf:
                 self._waiting.remove(waiting)
-            packets += [packet] if packet else []
+            packets += [packet] if packet and not (packet.error and waiting.doubtful) else []
         oldest = min([search.needed_from, *(each.sighting.time for each in self._waiting)])
         search.backlog.forget(Burst.needed_from(oldest, form.pulse))
         return packets
@@ -78,7 +81,8 @@ class Receiver:
         """Does what the samples so far allow. A `due` of infinity says that it was only noise."""
         form, sighting, end = self._form, waiting.sighting, self._search.backlog.end
         if waiting.header is None and waiting.due <= end:
-            waiting.header = header = self._read_header(sighting)
+            header, waiting.doubtful = self._read_header(sighting)
+            waiting.header = header
             if header is None:
                 waiting.due = np.inf
                 return None
@@ -108,7 +112,7 @@ class Receiver:
             return f"the header says {header.length} bytes"
         return None
 
-    def _read_header(self, sighting: Sighting) -> Header | None:
+    def _read_header(self, sighting: Sighting) -> tuple[Header | None, bool]:
         form, known = self._form, len(self._form.preamble)
         burst = Burst(self._search.backlog, sighting, form.pulse, form.overhead, 1)
         y = burst.outputs(0, form.overhead)
@@ -124,10 +128,15 @@ class Receiver:
             turned, starts = turned[4:5], starts[4:5]
         else:
             bits = self._headers.decode(soft)
-        powers = abs(starts + (turned[:, known:] * form.header_symbols(bits)).sum(axis=1)) ** 2
-        if powers.max() <= self._least_share * form.overhead * np.vdot(y, y).real:
-            return None
-        return Header.from_bits(bits[powers.argmax()])
+        sums = starts + (turned[:, known:] * form.header_symbols(bits)).sum(axis=1)
+        best = abs(sums).argmax()
+        explained = abs(sums[best]) ** 2 / form.overhead
+        if explained <= self._least_share * np.vdot(y, y).real:
+            return None, False
+        in_phase = (turned[best] * sums[best].conj()).real / abs(sums[best])
+        return Header.from_bits(bits[best]), explained < self._least_real_share * (
+            in_phase @ in_phase
+        )
 
     def _read_payload(self, sighting: Sighting, header: Header) -> tuple[Packet, float]:
         """Also returns the time of the last symbol."""

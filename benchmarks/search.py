@@ -1,0 +1,117 @@
+"""The search engine: its time and its proofs, a peer, and off-air FT8."""
+
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from gnuradio import mailman as mm
+from harness import DATA, Array, blas, has_data, noisy, race, table
+
+named = mm.Code.named
+CASES = [
+    ("bch(63,30)", 3, None),
+    ("bch(63,39)", 3, None),
+    ("bch(63,45)", 3, None),
+    ("bch(127,106)", 4, 2**20),
+    ("ebch(128,64)", 3, 2**20),
+    ("ebch(128,64)", 2, 2**20),
+    ("ebch(128,64)", 2, 2**24),
+]
+
+
+def _alone(decoder: mm.Decoder, y: Array) -> Array:
+    """Nanoseconds for each frame, in a call of its own."""
+    times = [time.perf_counter()]
+    for frame in y:
+        decoder.decode(frame)
+        times.append(time.perf_counter())
+    return np.diff(times) * 1e9
+
+
+def search() -> None:
+    golay = named("golay24")
+    unit = blas(golay, noisy(golay, 4096))
+
+    def row(name: str, ebn0: float, budget: int | None) -> list[object]:
+        code = named(name)
+        decoder = mm.Decoder(code, mm.AWGN(), budget=budget)
+        y = noisy(code, {2: 1000, 3: 4000 if budget else 20000, 4: 20000}[int(ebn0)], ebn0)
+        noise, few = noisy(code, 32, -60), y[: len(y) // 8]
+        entrants = {
+            "unit": unit,
+            "mean": (lambda: decoder.decode(y), len(y)),
+            "margin": (lambda: decoder.decode_with_reliability(few), len(few)),
+            "noise": (lambda: decoder.decode(noise), len(noise)),
+        }
+        t = race(entrants, 0, rounds=3)
+        proved = (decoder.decode_with_reliability(y, "gap")[1] == 0).mean()
+        slow = float(np.percentile(_alone(decoder, y[:4000]), 99))
+        units = [each / t["unit"] for each in (t["mean"], slow, t["margin"], t["noise"])]
+        label = f"2^{budget.bit_length() - 1}" if budget else "none"
+        return [f"`{name}`", ebn0, label, f"{proved:.2%}", t["mean"] / 1e3, *units]
+
+    header = ["Code", "Eb/N0, dB", "Budget", "Proved", "Mean, us", "Mean, units"]
+    header += ["99th percentile", "With the margin", "Pure noise"]
+    table("Searching", header, (row(*case) for case in CASES))
+
+
+def osd() -> None:
+    """For each order of the peer, our smallest budget that makes no more errors on its frames."""
+    python = os.environ.get("MAILMAN_SIONNA_PYTHON")
+    if not python:
+        print("\nSkipped: set MAILMAN_SIONNA_PYTHON to a Python that has Sionna 1.2.")
+        return
+    code, random = named("ebch(128,64)"), np.random.default_rng(1)
+    sent = random.integers(0, 2, (1000, code.k), np.uint8)
+    y = (2.0 * code.encode(sent) - 1 + random.normal(0, 10**-0.1, (1000, code.n))).astype("f4")
+
+    def row(folder: Path, order: int) -> list[object]:
+        np.savez(folder / "frames.npz", generator=code.generator, llrs=y)
+        script = Path(__file__).parent / "peers" / "sionna_osd.py"
+        plain = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+        command = [python, script, folder, str(order)]
+        subprocess.run(command, check=True, capture_output=True, env=plain)
+        theirs = np.load(folder / "words.npz")
+        errors = int((theirs["words"] != code.encode(sent)).any(axis=1).sum())
+        for bits in range(4, 25):
+            decoder = mm.Decoder(code, mm.AWGN(), budget=2**bits)
+            if (own := int((decoder.decode(y) != sent).any(axis=1).sum())) <= errors:
+                break
+        ours = race({"": (lambda: decoder.decode(y), len(y))}, 0.5)[""] / 1e3
+        micros = float(theirs["seconds"]) / len(y) * 1e6
+        return [order, errors, micros, f"2^{bits}", own, ours, micros / ours]
+
+    header = ["Its order", "Its errors", "Its time, us", "Our budget", "Our errors", "Our time, us"]
+    with tempfile.TemporaryDirectory() as folder:
+        rows = (row(Path(folder), order) for order in (1, 2, 3))
+        table("Sionna's OSD, 1,000 frames of (128,64) at 2 dB", [*header, "Ratio"], rows)
+
+
+def ft8_counts(budget: int = 2**16) -> dict[str, tuple[int, int]]:
+    """Messages that a list has for their slot, and those that none has."""
+    found, code = np.load(DATA / "recordings/ft8/candidates.npz"), named("ft8")
+    llrs = found["llrs"].astype(np.float32)
+    messages = mm.Decoder(code, mm.LLR(), threads=2, budget=budget).decode(llrs)
+    fits = (llrs * (2.0 * code.encode(messages) - 1)).mean(axis=1) / (llrs**2).mean(axis=1) ** 0.5
+    known = set(zip(found["known_slot"], map(bytes, found["known"]), strict=True))
+
+    def count(kept: Array) -> tuple[int, int]:
+        ours = set(zip(found["slot"][kept], map(bytes, messages[kept]), strict=True))
+        return len(ours & known), len(ours - known)
+
+    counts = {"ft8_lib's belief propagation": (int(found["by_ft8_lib"].sum()), 0)}
+    counts["Ours, no gate"] = count(fits > -1)
+    for rate in (1e-2, 1e-4, 1e-6):
+        counts[f"Ours, `fit_threshold` at {rate:g}"] = count(
+            fits >= mm.fit_threshold(code, mm.LLR(), rate)
+        )
+    return counts
+
+
+def ft8() -> None:
+    if has_data():
+        rows = ([name, *counts] for name, counts in ft8_counts().items())
+        table("Off-air FT8, budget 2^16", ["Decoder", "Known messages", "In no list"], rows)

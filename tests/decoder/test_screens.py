@@ -1,0 +1,71 @@
+"""Quick passes settle most frames. They must know which ones they cannot."""
+
+import numpy as np
+import pytest
+import reference
+from gnuradio import mailman as mm
+
+NAMES = [
+    "golay24",
+    "rds(C)",
+    "3gpp(11)",
+    "lte20(13)",
+    "ieee802154",
+    "nordstrom_robinson",
+    "parity(9)",
+]
+
+
+def book_of(name):
+    code = mm.Code.named(name)
+    return (code, code.codewords()) if not code.is_linear else reference.with_book(name)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("positive", [1, 0])
+def test_close_calls(name, positive, instruction_set, random):
+    """The best two words lie from 10^-6 to 10^-1 apart, at any level, beside huge samples."""
+    code, words = book_of(name)
+    signs = 2.0 * words - 1
+    y = signs[random.integers(0, len(words), 300)] + random.normal(0, 0.7, (300, code.n))
+    scores = y @ signs.T
+    second, first = np.argpartition(scores, -2)[:, -2:].T
+    apart = signs[first] - signs[second]
+    wanted = random.choice([-1, 1], 300) * 10 ** random.uniform(-6, -1, 300)
+    y += apart * ((wanted - (y * apart).sum(axis=1)) / (apart**2).sum(axis=1))[:, None]
+    y[200:, 0] *= 10 ** random.uniform(0, 9, 100)
+    y = (y * 10 ** random.uniform(-28, 28, (300, 1))).astype(np.float32)
+
+    costs = (
+        np.maximum(-y, 0).astype(float) @ words.T + np.maximum(y, 0).astype(float) @ (1 - words).T
+    )
+    decoder, y = mm.Decoder(code, mm.LLR(positive)), y if positive else -y
+    decided = decoder.decode(y)
+    own, (least, next_least) = (
+        costs[np.arange(300), reference.numbers(decided)],
+        np.sort(costs)[:, :2].T,
+    )
+    assert (own <= least * (1 + 5e-7)).all()
+    messages, margins = decoder.decode_with_reliability(y)
+    assert np.array_equal(messages, decided)
+    assert (abs(margins - (next_least - least)) <= 1e-6 * next_least + 3e-4 * margins).all()
+    assert np.array_equal([decoder.decode(frame) for frame in y[::7]], decided[::7])
+
+
+@pytest.mark.parametrize("name", ["golay24", "rds(A)", "pocsag", "hamming(15,11)"])
+@pytest.mark.parametrize("sigma", [0.4, 0.7, 3])
+def test_many_frames_agree_with_the_float_trellis(name, sigma, random):
+    code = mm.Code.named(name)
+    y = 2.0 * code.encode(random.integers(0, 2, (30000, code.k))) - 1
+    y = (y + random.normal(0, sigma, y.shape)).astype(np.float32)
+    decoder = mm.Decoder(code, mm.AWGN(), "trellis")
+    assert np.array_equal(decoder.decode(y), decoder.decode_with_reliability(y)[0])
+
+
+@pytest.mark.parametrize("sigma", [0.2, 0.45, 0.55, 0.7])
+def test_bit_llrs_where_plain_likelihoods_underflow(sigma, random):
+    code, words = reference.with_book("golay24")
+    channel = mm.AWGN(sigma)
+    reference.check(
+        mm.Decoder(code, channel), words, reference.transmit(random, words, 2, channel, 50)
+    )

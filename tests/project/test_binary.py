@@ -1,0 +1,19 @@
+"""Instructions that are slow on some processors, which a test on one processor cannot feel."""
+
+import platform
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="these are x86 instructions")
+def test_only_avx_512_kernels_have_pext_pdep_gathers_or_masked_stores():
+    maps = Path("/proc/self/maps").read_text()
+    [library] = set(re.findall(r"/\S*libgnuradio-mailman-core\S*", maps))
+    listing = subprocess.check_output(["objdump", "-dC", "--no-show-raw-insn", library], text=True)
+    functions = re.findall(r"(?ms)^[0-9a-f]+ <([^\n]*)>:\n(.*?)\n\n", listing)
+    assert any("N_AVX2::" in name and "%ymm" in body for name, body in functions)
+    slow = re.compile(r"\t(pext|pdep|vp?gather\w+|vp?maskmov\w+) ")
+    assert [name for name, body in functions if "N_AVX3" not in name and slow.search(body)] == []
