@@ -35,11 +35,13 @@ def noisy(code: mm.Code, frames: int, ebn0: float = 3.0) -> Array:
 
 def sized(call: Callable[[Array], object], y: Array, seconds: float = 0.004) -> Entrant:
     """`call` on as many frames of `y` as take about that long."""
-    call(y[:64])
-    start = time.perf_counter()
-    call(y[:64])
-    count = int(64 * seconds / (time.perf_counter() - start))
-    some = y[: 64 * max(1, count // 64)]
+    some = y[:64]
+    call(some)
+    for _ in range(2):  # the first guess is mostly the call's own overhead
+        start = time.perf_counter()
+        call(some)
+        count = int(len(some) * seconds / (time.perf_counter() - start))
+        some = y[: 64 * max(1, count // 64)]
     return (lambda: call(some)), len(some)
 
 

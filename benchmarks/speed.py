@@ -77,7 +77,7 @@ def sweep() -> None:
 def results() -> None:
     def row(name: str) -> list[object]:
         code = named(name)
-        y = noisy(code, 2**16)
+        y = noisy(code, 2**19)
         one, two = (mm.Decoder(code, mm.AWGN(0.7), threads=count) for count in (1, 2))
         cpp, few = CppDecoder(code, "auto"), y[:4096]
         tiny = (few * 1e-20 * 1e-20).astype(np.float32)

@@ -28,7 +28,7 @@ Walk::Walk(const Basis& basis)
       pattern_(best_pattern.size()) {}
 
 void Walk::start(size_t wanted, bool bundles) {
-    bundles_ = bundles && basis_.plan.width == 1;
+    bundles_ = bundles && basis_.plan.width == 1 && basis_.plan.k <= kMostBundled + 4;
     bundle_gain_ = 0;
     wanted_ = wanted;
     for_list_ = exhausted_ = false;

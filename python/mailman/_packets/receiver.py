@@ -18,7 +18,7 @@ from .words import Words
 _SIGHTINGS_IN_NOISE = 1e-6
 _HEADERS_IN_NOISE = 1e-20
 """The chance for one time, frequency and header; there are about 10^8 of those a sample."""
-_LOOPS = ((1, 48), (1, 12), (1 / 16, 48))
+_LOOPS = ((1, 96), (1, 12), (1 / 16, 48))
 """The carrier loop's agility, and the code bits between its updates, tried in turn while the CRC
 fails. The second suits phase noise, and the third a weak signal."""
 
