@@ -7,6 +7,7 @@ import arrays
 import flowgraphs
 import packets
 import paper
+import receivers
 import scaling
 import search
 import speed
@@ -41,7 +42,9 @@ SECTIONS = {
         packets.packet_echoes,
         packets.packet_speed,
         packets.packet_clutter,
-        weak_signals.recordings,
+        receivers.receivers,
+        receivers.traffic,
+        receivers.noise,
         weak_signals.multipath,
         weak_signals.curves,
     )
@@ -54,6 +57,7 @@ def main(names: list[str]) -> None:
         names = names[1:]
     if set(names) - set(SECTIONS):
         sys.exit(f"usage: scripts/benchmark [--avx2] [{' '.join(SECTIONS)}]")
+    mm.log_to_stderr()
     processor = next(
         (line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line),
         "",

@@ -1,39 +1,16 @@
-"""Error counts: recordings with added noise, multipath, and the published ML curves."""
+"""Error counts: multipath, and the published ML curves."""
 
 import re
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import published
-import weak_audio
-from companion import compile_graph, example, load_class, run_script
-from gnuradio import gr
+from companion import compile_graph, example, run_script
 from gnuradio import mailman as mm
 from harness import DATA, DOCS, has_data, table
 from matplotlib import colormaps
 from matplotlib.figure import Figure
-
-
-def recordings() -> None:
-    def rows(folder: Path) -> Iterator[list[object]]:
-        for name, family in [("gomspace", "golay"), ("pocsag", "pocsag")]:
-            receiver = load_class(compile_graph(example(name), folder))
-            for noise in (0.0, 0.4, 0.5, 0.6):
-                counts = [
-                    weak_audio.recovered(receiver, audio, truth, noise, seed, folder)
-                    for audio, truth in weak_audio.recordings(DATA, family)
-                    for seed in range(10 if noise else 1)
-                ]
-                sent, soft, hard = np.sum(counts, axis=0).tolist()
-                yield [f"`{name}.grc`", noise, sent, hard, soft]
-
-    if has_data():
-        gr.logging().set_default_level(gr.log_levels.warn)
-        with tempfile.TemporaryDirectory() as folder:
-            header = ["Example", "Noise", "Words sent", "Hard, bounded distance", "Soft ML"]
-            table("Words recovered from audio", header, rows(Path(folder)))
 
 
 def multipath() -> None:

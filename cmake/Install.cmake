@@ -58,6 +58,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION comm)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "gnuradio (>= 3.10), gnuradio (<< 3.11), python3-numba, python3-numpy, python3-scipy, \
+python3-soundfile, \
 python3-matplotlib, python3-tqdm")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, gir1.2-gtk-3.0")
 include(CPack)

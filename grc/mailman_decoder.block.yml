@@ -26,6 +26,13 @@ parameters:
     options: ['vector', 'stream', 'list', 'soft']
     option_labels: ['Message vectors', 'Symbol stream', 'Lists', 'Bit LLRs']
     hide: ${ 'none' if implementation == 'cpp' else 'all' }
+-   id: python_form
+    label: Output
+    dtype: enum
+    default: 'vector'
+    options: ['vector', 'stream']
+    option_labels: ['Message vectors', 'Symbol stream']
+    hide: ${ 'none' if implementation == 'python' else 'all' }
 -   id: size
     label: List size
     dtype: int
@@ -88,7 +95,8 @@ outputs:
 -   domain: stream
     dtype: ${ 'float' if implementation == 'cpp' and form == 'soft' else 'byte' }
     vlen: >-
-        ${ code.k if implementation == 'python' or form == 'vector' else 1 if form == 'stream'
+        ${ (1 if python_form == 'stream' else code.k) if implementation == 'python'
+        else code.k if form == 'vector' else 1 if form == 'stream'
         else size * code.k if form == 'list' else code.k * (code.q.bit_length() - 1) }
 -   domain: stream
     label: reliability
@@ -106,7 +114,7 @@ templates:
     imports: from gnuradio import mailman
     make: |-
         % if implementation == 'python':
-        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below}, ${length_tag})
+        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below}, ${length_tag}, ${ python_form == 'stream' })
         % elif form == 'list':
         mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % elif form == 'soft':
@@ -125,7 +133,7 @@ documentation: >-
 
     Message vectors have k bytes, one symbol each; Symbol stream has the same bytes one by one.
     Lists are vectors of size * k bytes, best message first. Bit LLRs are vectors of floats,
-    positive for bit 1. The Python implementation gives message vectors.
+    positive for bit 1. The Python implementation gives the first two.
 
 
     The margin is the best word's log-likelihood minus the runner-up's; the posterior is the

@@ -93,6 +93,7 @@ if(MAILMAN_GNURADIO)
         blocks/live_decoder.cc
         blocks/ml_encoder.cc
         blocks/pdu_decoder.cc
+        blocks/settings.cc
         blocks/stream_decoders.cc)
     target_include_directories(gnuradio-mailman PRIVATE .)
     set_target_properties(gnuradio-mailman PROPERTIES UNITY_BUILD ${MAILMAN_UNITY}

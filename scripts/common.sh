@@ -75,7 +75,7 @@ use_build() {
     local site
     site=$build/site/lib/python$("$python" -c 'import sys; print("%d.%d" % sys.version_info[:2])')
     export PYTHONPATH=$build/python:$site/site-packages${PYTHONPATH:+:$PYTHONPATH}
-    need_modules numba scipy matplotlib tqdm
+    need_modules numba scipy matplotlib tqdm soundfile
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
 }
 

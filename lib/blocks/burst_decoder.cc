@@ -75,7 +75,7 @@ private:
         get_tags_in_range(tags_, 0, first, end);
         sort_by_offset(tags_);
         for (gr::tag_t& tag : tags_) {
-            if (LiveDecoder::is_setting(tag.key)) settings_.push_back(tag);
+            if (Settings::is_key(tag.key)) settings_.push_back(tag);
             if (tag.key != key_) continue;
             tag.offset += offset_;
             if (bursts_.empty() || bursts_.back().offset != tag.offset) bursts_.push_back(tag);

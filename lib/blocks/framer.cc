@@ -1,6 +1,6 @@
 #include "blocks/framer.h"
 
-#include "blocks/live_decoder.h"
+#include "blocks/settings.h"
 #include "blocks/tags.h"
 #include "support/bits.h"
 
@@ -82,7 +82,7 @@ Framer::Tag Framer::take(Step run, uint64_t position, Tag opener, Tag tag, Tag e
     const size_t whole = run.frames;
     for (; tag != end && tag->offset < position + items; ++tag) {
         const size_t place = tag->offset - position;
-        if (LiveDecoder::is_setting(tag->key)) {
+        if (Settings::is_key(tag->key)) {
             const size_t before = frames_ + std::min(whole, divide_up(place, items_)) - run.frame;
             steps_.push_back(
                 {run.item, run.frame, before, 0, std::exchange(run.starts, false), *tag});

@@ -4,9 +4,9 @@
 #include <gnuradio/mailman/channel_control.h>
 #include <gnuradio/mailman/decoder.h>
 
-#include <functional>
 #include <mutex>
 
+#include "blocks/settings.h"
 #include "channel/watch.h"
 
 namespace gr::mailman::detail {
@@ -24,10 +24,9 @@ public:
     Decoder get() const;
     Result result() const { return result_; }
 
-    void change(const std::function<Channel(const Channel&)>& edit);
+    void change(const Settings::Edit& edit);
 
-    /// These three take stream content, so they log a bad value instead of throwing.
-    static bool is_setting(const pmt::pmt_t& key);
+    /// See Settings.
     void apply(const pmt::pmt_t& key, const pmt::pmt_t& value);
     void apply_message(const pmt::pmt_t& message);
 
@@ -40,8 +39,8 @@ private:
     Result result_;
     size_t list_size_;
     gr::logger_ptr logger_;
+    Settings settings_;
     SampleWatch watch_;
-    size_t bad_settings_ = 0;
 };
 
 /// Gives a decoder block its channel_control and its "channel" port.

@@ -62,7 +62,7 @@ private:
     void decode(const pmt::pmt_t& message) {
         const Samples samples = samples_of(message, live_.get());
         for (auto rest = pmt::car(message); !pmt::is_null(rest); rest = pmt::cdr(rest)) {
-            if (LiveDecoder::is_setting(pmt::caar(rest))) {
+            if (Settings::is_key(pmt::caar(rest))) {
                 live_.apply(pmt::caar(rest), pmt::cdar(rest));
             }
         }

@@ -28,7 +28,7 @@ from ._blocks.threshold import fit_threshold
 from ._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Hard, LogLikelihoods
 from ._codes.code import Code
 from ._decoder import Decoder, Plan
-from ._native import instruction_set, instruction_sets, set_instruction_set
+from ._native import instruction_set, instruction_sets, log_to_stderr, set_instruction_set
 from ._simulation.rates import ErrorRates
 from ._simulation.simulate import simulate
 
@@ -57,6 +57,7 @@ __all__ = [
     "frame_synchronizer",
     "instruction_set",
     "instruction_sets",
+    "log_to_stderr",
     "loss_meter",
     "ml_decoder",
     "ml_decoder_py",

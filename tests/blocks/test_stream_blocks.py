@@ -5,6 +5,7 @@ import json
 import math
 import threading
 import weakref
+from functools import partial
 
 import flow
 import numpy as np
@@ -15,12 +16,13 @@ from gnuradio import blocks, gr
 from gnuradio import mailman as mm
 
 GOLAY = mm.Code.named("golay24")
-DECODERS = [mm.ml_decoder, mm.ml_decoder_py, mm.ml_decoder_stream]
+python_stream = partial(mm.ml_decoder_py, symbol_stream=True)
+DECODERS = [mm.ml_decoder, mm.ml_decoder_py, mm.ml_decoder_stream, python_stream]
 each_decoder = pytest.mark.parametrize("make", DECODERS)
 
 
 def stride(make, code=GOLAY):
-    return code.k if make is mm.ml_decoder_stream else 1
+    return code.k if make in (mm.ml_decoder_stream, python_stream) else 1
 
 
 @each_decoder
@@ -79,7 +81,7 @@ def test_a_lone_frame_is_not_held_back(make, random):
 def test_chunking_changes_nothing(make, channel, random):
     y = flow.bpsk(random, GOLAY, 300, 1.0)[1]
     y = (y > 0).view(np.uint8) if isinstance(channel, mm.Hard) else y
-    engine = "numba" if make is mm.ml_decoder_py else "auto"
+    engine = "numba" if make in (mm.ml_decoder_py, python_stream) else "auto"
     messages, margins = mm.Decoder(GOLAY, channel, engine).decode_with_reliability(y)
     for chunk in (12, 50, 1000, 10**6):
         out, values = flow.through(y, make(GOLAY, channel), kinds="bf", chunk=chunk)

@@ -9,7 +9,7 @@ from pathlib import Path
 import yaml
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
-HEADLESS = os.environ | {"QT_QPA_PLATFORM": "offscreen", "GR_CONF_LOG_LOG_LEVEL": "warn"}
+HEADLESS = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
 
 
 def example(name):

@@ -1,28 +1,17 @@
+import os
 import re
+import subprocess
+import sys
 
 import flow
-import numpy as np
 import pytest
-import weak_audio
-from companion import EXAMPLES, compile_graph, example, load_class, run_script
+from companion import EXAMPLES, compile_graph, example, run_script
 from gnuradio import blocks, channels, gr
-
-
-@pytest.fixture(scope="module")
-def compiled(tmp_path_factory):
-    scripts = {}
-
-    def get(name):
-        if name not in scripts:
-            scripts[name] = compile_graph(example(name), tmp_path_factory.mktemp(name))
-        return scripts[name]
-
-    return get
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.grc")))
 def test_every_example_compiles(name, compiled):
-    assert "mailman." in compiled(name).read_text()
+    assert "mailman.log_to_stderr()" in compiled(name).read_text()
 
 
 @pytest.mark.parametrize(
@@ -31,7 +20,6 @@ def test_every_example_compiles(name, compiled):
         ("text_transmitter", ["usrp"], ["head", "file"], "uhd.usrp_sink"),
         ("text_receiver", ["usrp"], ["file"], "uhd.usrp_source"),
         ("text_receiver", ["rtlsdr"], ["file"], "driver=rtlsdr"),
-        ("pocsag", ["rtlsdr", "narrow", "demodulator"], ["audio"], "driver=rtlsdr"),
     ],
 )
 def test_hardware_versions_compile(name, enable, disable, expected, tmp_path):
@@ -154,36 +142,13 @@ def test_fec_api_example(scheme, compiled):
     assert bits == 480000 and 100 < wrong < 2500  # uncoded, it would be 36,000
 
 
-@pytest.mark.parametrize("polarity", [1, -1])
-def test_pages_from_audio(polarity, compiled, data, tmp_path):
-    for audio, truth in weak_audio.recordings(data, "pocsag"):
-        samples, rate = weak_audio.soundfile.read(audio)
-        weak_audio.soundfile.write(tmp_path / "pager.wav", polarity * samples, rate)
-        path = audio if polarity == 1 else tmp_path / "pager.wav"
-        output = run_script(compiled("pocsag"), "--path", path, "--baud", truth["baud"])
-        page = f"address {truth['address']} function {truth['function']}: "
-        assert re.findall("address.*", output) == [page + repr(truth["text"].rstrip("\0"))]
-
-
-def test_headers_from_audio(compiled, data):
-    passes = list(weak_audio.recordings(data, "golay"))
-    assert len(passes) == 5
-    for audio, truth in passes:
-        output = run_script(compiled("gomspace"), "--path", audio, "--baud", truth["baud"])
-        assert re.findall("header 0x(...)", output) == [
-            w["message_hex"] for w in truth["codewords"]
-        ]
-
-
-@pytest.mark.parametrize("name, family", [("pocsag", "pocsag"), ("gomspace", "golay")])
-def test_with_noise_more_words_than_hard_decoding(name, family, compiled, data, tmp_path):
-    receiver = load_class(compiled(name))
-    sent, soft, hard = np.sum(
-        [
-            weak_audio.recovered(receiver, audio, truth, 0.5, seed, tmp_path)
-            for audio, truth in weak_audio.recordings(data, family)
-            for seed in range(8)
-        ],
-        axis=0,
+def test_the_log_stays_off_standard_output(tmp_path):
+    (tmp_path / "log.py").write_text(
+        "from gnuradio import gr, mailman; mailman.log_to_stderr(); log = gr.logger('x')\n"
+        "log.debug('chatter'); log.warn('trouble')"
     )
-    assert sent >= soft > hard > 0
+    environment = os.environ | {"GR_CONF_LOG_LOG_LEVEL": "debug"}
+    done = subprocess.run(
+        [sys.executable, tmp_path / "log.py"], capture_output=True, text=True, env=environment
+    )
+    assert done.stdout == "" and "trouble" in done.stderr and "chatter" not in done.stderr

@@ -204,6 +204,7 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "lists": ({"form": "list", "size": 2}, "byte", 8),
         "soft": ({"form": "soft"}, "float", 4),
         "in_python": ({"implementation": "python"}, "byte", 4),
+        "python_symbols": ({"implementation": "python", "python_form": "stream"}, "byte", 1),
     }
     for name, (settings, dtype, length) in forms.items():
         blocks[name] = ("mailman_decoder", settings)
@@ -214,7 +215,7 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
     graph.set_noise(1.0)
     flow.run(graph)
 
-    for name in ("vectors", "symbols", "lists", "in_python"):
+    for name in ("vectors", "symbols", "lists", "in_python", "python_symbols"):
         assert getattr(graph, f"{name}_out").data()[:4] == [1, 0, 1, 1]
     np.testing.assert_allclose(
         graph.soft_out.data(), mm.Decoder(code, mm.AWGN(1.0)).bit_llrs(y), 1e-5

@@ -10,6 +10,7 @@ import numpy as np
 import pmt
 import yaml
 from gnuradio import mailman as mm
+from gnuradio.mailman import protocols
 from gnuradio.mailman._cli.main import build_parser
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -27,6 +28,8 @@ def signature(function):
 
 
 def python_surface():
+    for name in protocols.__all__:
+        yield f"protocols.{name}{signature(getattr(protocols, name))}"
     for name in mm.__all__:
         thing = getattr(mm, name)
         yield f"{name}{signature(thing) if name not in ('Code', 'Channel') else ''}"
@@ -91,7 +94,7 @@ def test_the_surface_is_as_pinned():
 
 
 def test_nothing_else_is_public():
-    assert {name for name in vars(mm) if not name.startswith("_")} == set(mm.__all__)
+    assert {name for name in vars(mm) if not name.startswith("_")} == {*mm.__all__, "protocols"}
     assert all(getattr(mm, name).__doc__ for name in mm.__all__)
 
 
@@ -103,3 +106,10 @@ def test_dependencies_run_one_way():
             assert layers.index(used) <= layers.index(own), path
         if own != "blocks":
             assert not re.search(r"#include <(gnuradio/(?!mailman/)|pmt/)", path.read_text()), path
+
+
+def test_the_core_never_imports_the_protocols():
+    for path in ROOT.glob("python/mailman/**/*.py"):
+        assert "protocols" in path.parts or not re.search(
+            r"(from|import) .*protocols", path.read_text()
+        )

@@ -83,11 +83,8 @@ private:
     /// Calls `visit` with each coset's costs in `work_`, and its messages in `messages_`.
     template <class Visit>
     void for_each_coset(const Visit& visit) {
-        signs_ = cosets_.offset;
         for (size_t coset = 0; coset < cosets_.count(); ++coset) {
-            for (size_t i = 0; coset > 0 && i < n_; ++i) {
-                signs_[i] ^= cosets_.leaders[lowest_bit(coset)][i];
-            }
+            cosets_.step(coset, at_least(signs_, n_));
             const uint32_t leader = cosets_.message(coset, 0, false);
             for (size_t u = 0; u < n_; ++u) {
                 messages_[2 * u] = leader ^ cosets_.row_messages[u];

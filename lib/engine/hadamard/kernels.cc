@@ -98,13 +98,9 @@ void peaks_kernel(const Cosets& cosets, const Row* costs, Row* work, uint32_t* s
         store(splat(-kInfinity), peaks.best, lane);
         store(splat(-kInfinity), peaks.second, lane);
     }
-    std::copy_n(cosets.offset.data(), n, signs);
     for (size_t coset = 0; coset < cosets.count(); ++coset) {
-        if (coset > 0) {
-            const uint32_t* leader = cosets.leaders[lowest_bit(coset)].data();
-            for (size_t i = 0; i < n; ++i) signs[i] ^= leader[i];
-            if (coset % 1024 == 0) poll_interrupt();
-        }
+        cosets.step(coset, signs);
+        if (coset % 1024 == 1023) poll_interrupt();
         for (size_t stride = 1; stride < n;) {
             // Strides of 4 KiB and more share a cache set, which holds only eight rows.
             const size_t left = n / stride;

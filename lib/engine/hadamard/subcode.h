@@ -24,6 +24,13 @@ struct Cosets {
         return message;
     }
 
+    /// Turns the leader of the coset before into this one's. In Gray code that takes one xor.
+    void step(size_t coset, uint32_t* signs) const {
+        if (coset == 0) return (void)std::copy(offset.begin(), offset.end(), signs);
+        const uint32_t* leader = leaders[lowest_bit(coset)].data();
+        for (size_t i = 0, n = offset.size(); i < n; ++i) signs[i] ^= leader[i];
+    }
+
     Order positions;                     ///< in the codeword, of each place
     std::vector<uint32_t> row_messages;  ///< of (u, 0), for each u
     uint32_t ones_message = 0;           ///< of (0, 1)

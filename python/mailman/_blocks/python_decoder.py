@@ -17,9 +17,14 @@ from .._native import Result
 from .lifetime import KeptAlive
 from .native import checked_length_tag, checked_reliability
 
+_WORK_CALLED_PRODUCE = -2
+
 
 class ml_decoder_py(KeptAlive, gr.basic_block):
-    """ml_decoder, written in Python and numba: the same ports, tags, messages and setters."""
+    """ml_decoder, written in Python and numba: the same ports, tags, messages and setters.
+
+    With `symbol_stream`, its output is that of ml_decoder_stream.
+    """
 
     def __init__(
         self,
@@ -28,6 +33,7 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         reliability: str = "margin",
         tag_below: float = math.inf,
         length_tag: str = "",
+        symbol_stream: bool = False,
     ) -> None:
         from .._numba.engine import NumbaEngine
 
@@ -41,24 +47,24 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         engine.run(np.zeros((1, items), channel.dtype), result, 1, [])  # checks, and compiles
         checked_length_tag(length_tag)
 
-        ports = [(np.uint8, (code.k,))] + [np.float32] * (result != Result.decision)
+        stride = code.k if symbol_stream else 1
+        ports = [np.uint8 if symbol_stream else (np.uint8, (code.k,))] + [np.float32] * (
+            result != Result.decision
+        )
         outputs = gr.py_io_signature(1, len(ports), ports)
         super().__init__("ml_decoder_py", [channel.dtype], outputs)
-        self.set_relative_rate(1, items)
-        self._framer = _native.Framer(items, 1, length_tag, self.alias())
+        self.set_relative_rate(stride, items)
+        self.set_output_multiple(stride)
+        self._strides = stride, 1
+        self._framer = _native.Framer(items, stride, length_tag, self.alias())
         self._engine = engine
         self._result = result
         self._tag_below = -math.inf if result == Result.decision else tag_below
         self._history: list[int] = []
         self._watch = _native.SampleWatch(True)
-        self._bad_settings = 0
         self._lock = threading.Lock()
         self._log = gr.logger(self.alias())
-        self._setters: dict[str, Callable[[Any], None]] = {
-            "sigma": self.set_sigma,
-            "crossover": self.set_crossover,
-            "taps": lambda taps: self.set_taps(np.atleast_1d(taps)),
-        }
+        self._settings = _native.Settings(self.alias())
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_in(pmt.intern("channel"))
         self.set_msg_handler(pmt.intern("channel"), self._apply_message)
@@ -85,11 +91,12 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
 
     def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
         """Called by the scheduler."""
-        framer, items, room = self._framer, self._engine.fitted.items, len(outputs[0])
+        framer, items = self._framer, self._engine.fitted.items
+        room = len(outputs[0]) // self._strides[0]
         count = min(len(inputs[0]), (room + 1) * items)
         steps = framer.cut(self.get_tags_in_window(0, 0, count), self.nitems_read(0), count, room)
         for port in range(len(outputs)):
-            for tag in framer.tags_for(self.nitems_written(port), 1):
+            for tag in framer.tags_for(self.nitems_written(port), self._strides[port]):
                 self.add_item_tag(port, tag)
         for item, frame, frames, starts, setting in steps:
             if starts:
@@ -97,23 +104,25 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
             if frames:
                 self._decode(inputs[0][item:][: frames * items].reshape(frames, -1), frame, outputs)
             if setting is not None:
-                self._apply(setting.key, setting.value)
+                self._settings.apply(setting.key, setting.value, self._change)
         self.consume_each(framer.consumed)
-        return framer.frames
+        for port in range(len(outputs)):
+            self.produce(port, framer.frames * self._strides[port])
+        return _WORK_CALLED_PRODUCE
 
     def _decode(self, samples: NDArray[Any], first: int, outputs: list[NDArray[Any]]) -> None:
         engine, end = self._engine, first + len(samples)
         if complaint := self._watch.inspect(engine.fitted, samples):
             self._log.warn(complaint)
         messages, values, self._history, _ = engine.run(samples, self._result, 1, self._history)
-        outputs[0].reshape(len(outputs[0]), -1)[first:end] = messages[:, 0]
+        outputs[0].reshape(-1)[first * messages.shape[2] :][: messages.size] = messages.ravel()
         if len(outputs) > 1:
             outputs[1][first:end] = values[:, 0]
         if self._tag_below > -math.inf:
             key, source = pmt.intern("reliability"), pmt.intern(self.alias())
-            offset = self.nitems_written(0) + first
             for frame in np.flatnonzero(values.astype(np.float64) <= self._tag_below).tolist():
-                self.add_item_tag(0, offset + frame, key, pmt.from_double(values[frame, 0]), source)
+                offset = self.nitems_written(0) + (first + frame) * self._strides[0]
+                self.add_item_tag(0, offset, key, pmt.from_double(values[frame, 0]), source)
 
     def _change(self, edit: Callable[[_native.Channel], _native.Channel]) -> None:
         with self._lock:
@@ -122,20 +131,4 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
             self._engine = changed
 
     def _apply_message(self, message: Any) -> None:
-        if not pmt.is_pair(message):
-            self._apply(message, pmt.PMT_NIL)
-        elif not pmt.is_pair(pmt.car(message)):
-            self._apply(pmt.car(message), pmt.cdr(message))
-        else:
-            while pmt.is_pair(message) and pmt.is_pair(pmt.car(message)):
-                self._apply(pmt.caar(message), pmt.cdar(message))
-                message = pmt.cdr(message)
-
-    def _apply(self, key: Any, value: Any) -> None:
-        try:
-            name = _checks.option("key", pmt.write_string(key), self._setters)
-            self._setters[name](pmt.to_python(value))
-        except Exception as error:  # whatever a stream holds, it must not end this thread
-            self._bad_settings += 1
-            if self._bad_settings.bit_count() == 1:
-                self._log.warn(f"ignored a channel setting ({self._bad_settings} so far): {error}")
+        self._settings.apply_message(message, self._change)

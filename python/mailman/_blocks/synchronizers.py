@@ -10,49 +10,19 @@ import pmt
 from gnuradio import gr
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks, _native
+from .. import _checks
 from .._channels import AWGN, Channel, amplitudes
 from .._codes.code import Code
 from .._sync.frames import FrameSynchronizer, Span
 from .._sync.pulse import Pulse
 from .._sync.word import WordSearch, known_symbols
+from .holding import Holding
 from .lifetime import KeptAlive
 from .native import checked_tag_key
 from .outputs import Outbox
 
 
-class _Holding(KeptAlive, gr.basic_block):
-    """A block that takes all its input at once, and gives what it still holds when that ends."""
-
-    def __init__(self, name: str, dtype: Any) -> None:
-        super().__init__(name, [dtype], [dtype])
-        self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._outbox, self._flushed = Outbox(), False
-
-    def _restart(self) -> None:
-        raise NotImplementedError
-
-    def _take(self, items: NDArray[Any], ended: bool) -> None:
-        raise NotImplementedError
-
-    def forecast(self, room: int, inputs: int) -> list[int]:
-        """Called by the scheduler."""
-        busy = self._outbox or (not self._flushed and _native.input_ended(self.gateway))
-        return [0 if busy else 1]
-
-    def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
-        """Called by the scheduler."""
-        if self.nitems_read(0) == 0 and len(inputs[0]):
-            self._outbox, self._flushed = Outbox(), False
-            self._restart()
-        if not self._outbox:
-            self._flushed = _native.input_ended(self.gateway)
-            self._take(inputs[0], self._flushed)
-            self.consume_each(len(inputs[0]))
-        return self._outbox.drain(self, outputs[0])
-
-
-class burst_synchronizer(_Holding):
+class burst_synchronizer(Holding):
     """Finds each burst that starts with `preamble`, and gives the `symbols` that follow it.
 
     `pulse` holds the taps of the transmitter's filter, at `sps` samples a symbol. The symbols come
@@ -89,7 +59,7 @@ class burst_synchronizer(_Holding):
             _checks.within("false_alarm", false_alarm, 1e-30, 1e-3),
         )
         self._key = checked_tag_key(tag_key)
-        super().__init__("burst_synchronizer", np.complex64)
+        super().__init__("burst_synchronizer", np.complex64, np.complex64)
 
     def _restart(self) -> None:
         self._synchronizer.restart()
@@ -106,7 +76,7 @@ class burst_synchronizer(_Holding):
             self._outbox.add(burst.symbols, [(0, *tag, None) for tag in tags.items()])
 
 
-class frame_synchronizer(_Holding):
+class frame_synchronizer(Holding):
     """Finds the frames of a stream from the code alone, and passes whole frames, upright.
 
     The first frame of a lock has the tag "lock", which is true if the stream came inverted. The
@@ -116,7 +86,7 @@ class frame_synchronizer(_Holding):
 
     def __init__(self, code: Code, channel: Channel, budget: int | None = None) -> None:
         self._synchronizer = FrameSynchronizer(code, channel, budget)
-        super().__init__("frame_synchronizer", channel.dtype)
+        super().__init__("frame_synchronizer", channel.dtype, channel.dtype)
         self._lock = threading.Lock()
         self._restart()
 

@@ -10,11 +10,13 @@
 #include <gnuradio/mailman/ml_list_decoder.h>
 #include <gnuradio/mailman/ml_soft_decoder.h>
 #include <gnuradio/mailman/pdu_decoder.h>
+#include <spdlog/sinks/stdout_sinks.h>
 
 #include "bindings.h"
 #include "blocks/back_pressure.h"
 #include "blocks/buffers.h"
 #include "blocks/framer.h"
+#include "blocks/settings.h"
 
 namespace gr::mailman::bindings {
 namespace {
@@ -68,6 +70,12 @@ void bind_helpers(py::module_& module) {
             }
             return steps;
         });
+    py::class_<detail::Settings>(module, "Settings")
+        .def(py::init([](const std::string& name) {
+            return detail::Settings(std::make_shared<gr::logger>(name));
+        }))
+        .def("apply", &detail::Settings::apply)
+        .def("apply_message", &detail::Settings::apply_message);
     module.def("check_list_buffers", &detail::check_list_buffers);
     module.def("wait_for_subscribers", &detail::wait_for_subscribers,
                py::call_guard<py::gil_scoped_release>());
@@ -75,6 +83,15 @@ void bind_helpers(py::module_& module) {
         const auto detail = std::static_pointer_cast<gr::block>(block)->detail();
         return detail && detail->input(0)->done() && detail->input(0)->items_available() == 0;
     });
+    module.def(
+        "log_to_stderr",
+        [] {
+            auto& logging = gr::logging::singleton();
+            std::static_pointer_cast<spdlog::sinks::dist_sink_mt>(logging.default_backend())
+                ->set_sinks({std::make_shared<spdlog::sinks::stderr_sink_mt>()});
+            logging.set_default_level(std::max(logging.default_level(), gr::log_level::warn));
+        },
+        "Sends GNU Radio's warnings and errors to standard error, and drops its other log lines.");
     module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
 }
 

@@ -1,0 +1,1 @@
+"""Other people's decoders and receivers."""

@@ -1,0 +1,32 @@
+id: mailman_gomspace_sink
+label: GOMspace Headers
+category: '[Mailman]/Receivers'
+flags: [python]
+
+parameters:
+-   id: rate
+    label: Audio rate
+    dtype: real
+    default: '48e3'
+-   id: baud
+    label: Bit rate
+    dtype: real
+    default: '9600'
+
+inputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ 50 <= baud <= rate / 2.5 }
+
+templates:
+    imports: from gnuradio.mailman import protocols
+    make: |-
+        protocols.gomspace_sink(${rate}, ${baud})
+
+documentation: >-
+    Prints the length header of each GOMspace AX100 frame in FM-demodulated audio, with its
+    place in bits and the number of bits that were corrected.
+
+file_format: 1

@@ -1,0 +1,32 @@
+id: mailman_pocsag_sink
+label: POCSAG Pages
+category: '[Mailman]/Receivers'
+flags: [python]
+
+parameters:
+-   id: rate
+    label: Audio rate
+    dtype: real
+    default: '48e3'
+-   id: baud
+    label: Bit rate
+    dtype: real
+    default: '0'
+
+inputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ 0 <= baud <= rate / 4 }
+
+templates:
+    imports: from gnuradio.mailman import protocols
+    make: |-
+        protocols.pocsag_sink(${rate}, ${baud})
+
+documentation: >-
+    Prints the pages in FM-demodulated audio of either polarity. A bit rate of 0 tries 512, 1200
+    and 2400. A page that may hold a wrong word starts with "doubtful" instead of "address".
+
+file_format: 1

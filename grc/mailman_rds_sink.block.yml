@@ -1,0 +1,29 @@
+id: mailman_rds_sink
+label: RDS Groups
+category: '[Mailman]/Receivers'
+flags: [python]
+
+parameters:
+-   id: output
+    label: Output
+    dtype: string
+    default: '"text"'
+
+inputs:
+-   domain: stream
+    dtype: float
+
+asserts:
+- ${ output in ('text', 'hex') }
+
+templates:
+    imports: from gnuradio.mailman import protocols
+    make: |-
+        protocols.rds_sink(${output})
+
+documentation: >-
+    Takes whole groups of LLRs, and decodes each jointly with its differential coding. With
+    "text" it prints the station name and radio text; with "hex", each group, with ---- for a
+    block that it cannot vouch for.
+
+file_format: 1

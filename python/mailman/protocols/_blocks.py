@@ -1,0 +1,94 @@
+"""The protocols as blocks. Each sink prints its lines on standard output."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._blocks.holding import Holding
+from .._blocks.lifetime import KeptAlive
+from ._gomspace import Gomspace
+from ._pocsag import BAUDS, Pocsag
+from ._rds import Demodulator, Rds
+
+
+class _Reader(Protocol):
+    def push(self, items: NDArray[Any], ended: bool = False, /) -> list[str]: ...
+
+
+class _Printer(KeptAlive, gr.sync_block):
+    def __init__(self, name: str, dtype: Any, readers: Sequence[_Reader]) -> None:
+        super().__init__(name, [dtype], None)
+        self._readers, self._nothing = readers, np.zeros(0, dtype)
+
+    def work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        """Called by the scheduler."""
+        return len(inputs[0]) if self._print(inputs[0], False) else -1
+
+    def stop(self) -> bool:
+        """Called by the scheduler."""
+        self._print(self._nothing, True)
+        return True
+
+    def _print(self, items: NDArray[Any], ended: bool) -> bool:
+        lines = [line for reader in self._readers for line in reader.push(items, ended)]
+        try:
+            print("".join(f"{line}\n" for line in lines), end="", flush=bool(lines))
+        except BrokenPipeError:  # as after "| head"
+            return False
+        return True
+
+
+class pocsag_sink(_Printer):
+    """Prints the pages in FM-demodulated audio, of either polarity. A `baud` of 0 tries all three.
+
+    A page that may hold a wrong word starts with "doubtful" instead of "address".
+    """
+
+    def __init__(self, rate: float, baud: float = 0) -> None:
+        bauds = [_checks.within("baud", baud, 50, rate / 4)] if baud else BAUDS
+        _checks.within("rate", rate, 4 * max(bauds), 1e6)
+        super().__init__("pocsag_sink", np.float32, [Pocsag(rate, each) for each in bauds])
+
+
+class gomspace_sink(_Printer):
+    """Prints the length headers of GOMspace AX100 frames in FM-demodulated audio."""
+
+    def __init__(self, rate: float, baud: float = 9600) -> None:
+        reader = Gomspace(rate, _checks.within("baud", baud, 50, rate / 2.5))
+        super().__init__("gomspace_sink", np.float32, [reader])
+
+
+class mode_s_sink(_Printer):
+    """Prints the Mode S frames in a complex stream at 2 MS/s, as dump1090 --raw does."""
+
+    def __init__(self) -> None:
+        from ._mode_s import ModeS
+
+        super().__init__("mode_s_sink", np.complex64, [ModeS()])
+
+
+class rds_sink(_Printer):
+    """Takes whole groups of LLRs, and prints station name and text, or each group in "hex"."""
+
+    def __init__(self, output: str = "text") -> None:
+        as_hex = _checks.option("output", output, ("text", "hex")) == "hex"
+        super().__init__("rds_sink", np.float32, [Rds(as_hex)])
+
+
+class rds_demodulator(Holding):
+    """From the RDS subcarrier, moved to 0 Hz and sampled at 19 kS/s, to one LLR a bit."""
+
+    def __init__(self) -> None:
+        super().__init__("rds_demodulator", np.complex64, np.float32)
+        self._restart()
+
+    def _restart(self) -> None:
+        self._demodulator = Demodulator()
+
+    def _take(self, items: NDArray[Any], ended: bool) -> None:
+        if len(llrs := self._demodulator.push(items, ended)):
+            self._outbox.add(llrs, [])

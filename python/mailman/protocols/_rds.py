@@ -1,0 +1,128 @@
+"""RDS: soft bits from the 57 kHz subcarrier, and groups from frames of those."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import LLR, Code, Decoder
+from .._sync.backlog import Backlog
+from .._sync.clock import SymbolClock
+from .._sync.pulse import root_raised_cosine
+from ._evidence import evidence, number
+
+BAUD, SPS = 1187.5, 16
+_STEP, _REACH = 128, 192
+"""Symbols between carrier estimates, and on each side of them."""
+_MOST_HERTZ = 12
+_LIST = 16
+_LEAST_CHANCE = 0.9
+"""That a block is right, for it to be printed."""
+
+
+class Demodulator:
+    """From the subcarrier at SPS samples a bit to LLRs of either sign. It needs no pilot."""
+
+    def __init__(self) -> None:
+        half = root_raised_cosine(SPS // 2, 1, 6)
+        pulse = np.pad(half, (0, SPS // 2)) - np.pad(half, (SPS // 2, 0))
+        self._clock = SymbolClock(SPS, pulse, 1024, np.complex64)
+        self._symbols, self._next, self._carrier = Backlog(np.complex128), 0, 1 + 0j
+        speeds = np.linspace(-1, 1, 129) * 2 * np.pi * _MOST_HERTZ / BAUD
+        self._turns = np.exp(-1j * np.outer(speeds, np.arange(_STEP + 2 * _REACH)))
+        self._squared_turns = self._turns**2 * np.hanning(_STEP + 2 * _REACH)
+
+    def push(self, samples: NDArray[np.complex64], ended: bool = False) -> NDArray[np.float32]:
+        symbols, llrs = self._symbols, [np.zeros(0)]
+        symbols.append(self._clock.push(samples, ended))
+        while self._next + (1 if ended else _STEP + _REACH) <= symbols.end:
+            z = symbols.padded(self._next - _REACH, _STEP + 2 * _REACH)
+            lines = self._squared_turns @ z**2  # squaring takes off the bits
+            best = abs(lines).argmax()
+            carrier = self._turns[best] * np.exp(-0.5j * np.angle(lines[best]))
+            carrier *= 1 if (carrier[_REACH] * self._carrier.conjugate()).real > 0 else -1
+            y, self._carrier = z * carrier, carrier[_REACH + _STEP]
+            noise, power = np.mean(y.imag**2), np.mean(y.real**2)
+            gain = np.sqrt(max(power - noise, 0.1 * power) * len(z) / max(1, np.count_nonzero(z)))
+            noise = max(noise * len(z) / max(1, np.count_nonzero(z)), 0.05 * gain**2, 1e-60)
+            llrs.append(2 * gain / noise * y.real[_REACH:-_REACH][: symbols.end - self._next])
+            self._next += _STEP
+        symbols.forget(self._next - _REACH)
+        return np.concatenate(llrs).astype(np.float32)
+
+
+class Rds:
+    """Takes whole groups of LLRs, and decodes each jointly with its differential coding."""
+
+    def __init__(self, as_hex: bool) -> None:
+        self._decoder = Decoder(Code.named("rds_group").differential(), LLR())
+        self._as_hex, self._rest = as_hex, np.zeros(0, np.float32)
+        self._station: int | None = None
+        self._name, self._text, self._text_flag = _Text("station", 8), _Text("text", 64), 0
+
+    def push(self, llrs: NDArray[np.float32], ended: bool = False) -> list[str]:
+        llrs, n = np.concatenate([self._rest, llrs]), self._decoder.code.n
+        frames, self._rest = np.split(llrs, [len(llrs) // n * n])
+        groups = [self._blocks(frame) for frame in frames.reshape(-1, n)]
+        groups = [group for group in groups if group != [None] * 4]
+        if not self._as_hex:
+            return [line for group in groups for line in self._parse(*group)]
+        return [
+            " ".join("----" if block is None else f"{block:04X}" for block in group)
+            for group in groups
+        ]
+
+    def _blocks(self, llrs: NDArray[np.float32]) -> list[int | None]:
+        code, messages = self._decoder.code, self._decoder.decode_list(llrs, _LIST)[0]
+        nats = evidence(llrs, code.encode(messages)) - code.k * np.log(2)
+        weights = np.exp(nats - max(nats[0], 0))
+        # The rest is words past the list, and the chance that this is no group at all.
+        total = weights.sum() + 4 * weights[-1] + 0.1 * np.exp(-max(nats[0], 0))
+        blocks = messages[:, :64].reshape(_LIST, 4, 16)
+        chances = weights @ (blocks == blocks[0]).all(axis=2) / total
+        return [
+            number(bits) if chance >= _LEAST_CHANCE else None
+            for bits, chance in zip(blocks[0], chances, strict=True)
+        ]
+
+    def _parse(self, a: int | None, b: int | None, c: int | None, d: int | None) -> list[str]:
+        if a is not None and a != self._station:
+            was_seen, self._station = self._station is not None, a
+            if was_seen:
+                self._name.clear()
+                self._text.clear()
+        if b is None:
+            return []
+        if b >> 12 == 0:
+            return self._name.put(2 * (b & 3), [d])
+        if b >> 12 != 2:
+            return []
+        if b & 0x810 != self._text_flag:  # a new text, or one of the other length
+            self._text_flag = b & 0x810
+            self._text.clear(32 if b & 0x800 else 64)
+        return (
+            self._text.put(2 * (b & 15), [d]) if b & 0x800 else self._text.put(4 * (b & 15), [c, d])
+        )
+
+
+class _Text:
+    """Characters that come in pieces. It is printed when it is whole, and has changed."""
+
+    def __init__(self, label: str, length: int) -> None:
+        self._label, self._shown = label, ""
+        self._codes: list[int | None] = [None] * length
+
+    def clear(self, length: int = 0) -> None:
+        self._codes = [None] * (length or len(self._codes))
+
+    def put(self, place: int, blocks: list[int | None]) -> list[str]:
+        for at, block in zip(range(place, 64, 2), blocks, strict=False):
+            if block is not None:
+                if self._codes[at : at + 2] not in ([None, None], [block >> 8, block & 255]):
+                    self.clear()
+                self._codes[at : at + 2] = block >> 8, block & 255
+        codes = self._codes[: self._codes.index(13)] if 13 in self._codes else self._codes
+        # Outside this range, RDS has a character set of its own.
+        text = "".join(chr(code) if code and 32 <= code < 127 else "\ufffd" for code in codes)
+        if None in codes or text == self._shown:
+            return []
+        self._shown = text
+        return [f"{self._label}: {text.rstrip() if len(text) > 8 else text!r}"]
