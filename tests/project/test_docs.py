@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import mailman as mm
+from gnuradio.mailman._codes import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -58,3 +59,8 @@ def test_cpp_examples_are_the_ones_that_the_package_test_builds():
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
         assert os.path.exists(page.parent / target), target
+
+
+def test_the_catalog_is_listed_as_it_is():
+    page = (ROOT / "docs/codes.md").read_text().replace("\\|", "|")
+    assert all(f"| `{usage}` | {summary} |" in page for usage, summary in catalog.listing().items())
