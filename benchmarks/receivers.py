@@ -79,7 +79,7 @@ def _gomspace(script: Path, noise: float) -> Counts:
 
 
 def _rds(script: Path, noise: float) -> Counts:
-    """The two files differ only in their noise, so other levels lie on the line through them."""
+    """Levels other than the weak file's 0.55 come from scaling its difference from the strong."""
     (strong, rate), (weak, _) = (
         soundfile.read(DATA / f"recordings/rds/{name}.flac") for name in ("strong", "weak")
     )
@@ -145,7 +145,7 @@ def receivers() -> None:
         axes.legend(loc="upper right", fontsize=9)
     figure.axes[0].set_ylabel("Recovered")
     figure.savefig(DOCS / "images" / "receivers.png")
-    theirs, _, gated, *_ = ft8_counts().values()
+    theirs, *_, gated = ft8_counts().values()
     rows.append(["FT8 messages", "off air", *gated, "ft8_lib", *theirs])
     table("Side by side", ["Signal", "Noise", "Right", "Wrong", "Peer", "Right", "Wrong"], rows)
 

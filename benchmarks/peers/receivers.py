@@ -69,7 +69,7 @@ def gr_satellites(audio: Array, rate: int, truth: dict[str, Any]) -> list[tuple[
 
 
 def gr_rds(multiplex: Array, rate: int) -> str:
-    """The chain of its own example receiver. Returns groups in hex."""
+    """Its decoder behind GNU Radio's loops, at their best of three widths. Returns hex groups."""
     import rds
 
     def groups(bandwidth: float) -> str:

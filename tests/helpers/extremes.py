@@ -94,7 +94,13 @@ def slow_plan(code, channel, engine):
     return lambda: [mm.Decoder(code, channel, engine) for _ in range(1000)]
 
 
+def slow_search():
+    decoder = mm.Decoder(named("bch(255,131)"), mm.AWGN(), budget=2**40)
+    return lambda: decoder.decode(np.random.default_rng(0).normal(size=255))
+
+
 SLOW = {
+    "one frame's search": slow_search,
     "planning Mailman tables": lambda: slow_plan(systematic(64, 24), mm.AWGN(), "mailman"),
     "planning coset leaders": lambda: slow_plan(named("rs(255,252)"), mm.Hard(), "syndrome"),
     "planning a trellis": lambda: slow_plan(named("bch(63,30)"), mm.AWGN(), "trellis"),

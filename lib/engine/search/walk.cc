@@ -9,12 +9,14 @@
 namespace gr::mailman::detail {
 namespace {
 
-constexpr size_t kQuickTry = 160;        // candidates for one pass that goes all the way
-constexpr size_t kBytesACandidate = 96;  // of lookahead, which take about as long to build
+constexpr size_t kQuickTry = 160;  // candidates for one pass that goes all the way
 constexpr size_t kBetweenPolls = 1 << 16;
 constexpr size_t kFirstDepth = 6;
 constexpr size_t kDepthStep = 2;
 constexpr double kGrowth = 4;
+
+/// The candidates that take as long as building a lookahead, in the cache or outside it.
+size_t price_of(size_t bytes) { return bytes / (bytes <= 1 << 19 ? 300 : 100); }
 
 }  // namespace
 
@@ -99,7 +101,7 @@ bool Walk::run(size_t candidates) {
         }
         if (depth_ > 0 && (lookahead_.depth != depth_ || ceiling > lookahead_.reach)) {
             const size_t usable = usable_end(reach);
-            spent_ += ((usable - first_) << depth_) / kBytesACandidate + usable;
+            spent_ += price_of((usable - first_) << depth_) + usable;
             if (spent_ >= allowed_) return false;
             if ((usable - first_) << depth_ > Lookahead::kMostBytes) {
                 depth_ -= kDepthStep;
@@ -147,7 +149,7 @@ size_t Walk::deeper(double reach, size_t& price) const {
     const size_t depth =
         depth_ > 0 ? depth_ + kDepthStep : kFirstDepth + (bundle_gain_ > 0 ? 2 * kDepthStep : 0);
     const size_t rows = usable_end(reach) - first_;
-    price = (rows << depth) / kBytesACandidate + 3 * rows + 64;
+    price = price_of(rows << depth) + 3 * rows + 64;
     const bool fits = depth <= Lookahead::kMostDepth && rows << depth <= Lookahead::kMostBytes;
     const bool helps =
         depth_ < basis_.plan.rows && rows > (bundle_gain_ > 0 ? kMostBundled : depth / 2);

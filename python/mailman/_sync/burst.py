@@ -84,8 +84,9 @@ class Burst:
         self.symbols[: len(known)] = known
         self.echoes = echoes.estimate(self.outputs(0, len(known)), known, 1)
         self._known = len(known)
-        for jitters in (_JITTERS[:1], _JITTERS[2:3]):
-            self.smooth(len(known), jitters)
+        self._fit_curves(len(known), _JITTERS[:1])
+        self.echoes = echoes.estimate(self.outputs(0, len(known)), known, 1)
+        self.smooth(len(known), _JITTERS[2:3])
 
     def follow(self, decide: Decide, step: int, agility: float = 1, trust: float = 1) -> None:
         """Runs from the known symbols to the end, and has them decided `step` at a time.
@@ -116,6 +117,11 @@ class Burst:
     def smooth(self, count: int | None = None, jitters: tuple[float, ...] = _JITTERS) -> None:
         """Fits the curves and the channel to the first `count` symbols, or to all."""
         count = count or len(self.symbols)
+        self._fit_curves(count, jitters)
+        sure = count if self._trust[-1] == 1 else self._known  # soft symbols would bias the taps
+        self.echoes = echoes.estimate(self.outputs(0, sure), self.symbols[:sure], self._most_taps)
+
+    def _fit_curves(self, count: int, jitters: tuple[float, ...]) -> None:
         carrier, clock = self._pulls(self.outputs(0, count), 0)
         fits = []
         for jitter in jitters:
@@ -127,8 +133,6 @@ class Burst:
         self._phases[:count] = kernels.smooth_curve(min(fits, key=lambda fit: fit[0])[1])
         kernels.filter_curve(self._beliefs()[1], _CLOCK_WANDER, self._times[:count], clock, record)
         self._times[:count] = kernels.smooth_curve(record)
-        sure = count if self._trust[-1] == 1 else self._known  # soft symbols would bias the taps
-        self.echoes = echoes.estimate(self.outputs(0, sure), self.symbols[:sure], self._most_taps)
 
     def _noise_ratio(self) -> float:
         """N0 / Es. Past 20 dB, the model's own errors count for more than the noise."""

@@ -79,13 +79,13 @@ class ModeS:
         heard = m[::13][m[::13] > 0]
         noise = float(np.quantile(heard, 0.33)) ** 2 / 0.4 if len(heard) else 1.0
         places = _pulses.preambles(m, 0.886 * noise**0.5)
-        soft = {size: _pulses.soft_bits(m, places, size, noise) for size in self._codes}
-        readings = [
-            each
-            for form, decoder in self._kinds
-            for each in self._corrected(places, soft[decoder.code.n], form, decoder)
-        ]
-        return readings + [each for size in soft for each in self._addressed(places, soft[size])]
+        short = _pulses.soft_bits(m, places, 56, noise)
+        longer = places[short[:, 0] > -8]  # the long formats start with a 1
+        soft = {56: (places, short), 112: (longer, _pulses.soft_bits(m, longer, 112, noise))}
+        readings = [each for pair in soft.values() for each in self._addressed(*pair)]
+        for form, decoder in self._kinds:
+            readings += self._corrected(*soft[decoder.code.n], form, decoder)
+        return readings
 
     def _corrected(
         self, places: NDArray[np.int64], llrs: NDArray[np.float32], form: int, decoder: Decoder
@@ -97,7 +97,12 @@ class ModeS:
         words = code.encode(decoder.decode(pinned))
         nats = evidence(llrs, words) - (code.k - 5) * np.log(2)
         kept = np.flatnonzero(nats > 0)
-        posteriors = decoder.decode_with_reliability(pinned[kept], "posterior")[1]
+        # A frame that is this likely even without its parity needs no closer look.
+        posteriors = np.exp(
+            evidence(llrs[kept, 5:].astype(float), words[kept, 5:]) - (code.n - 5) * np.log(2)
+        )
+        close = posteriors < 1 - _NEW_RISK / 20
+        posteriors[close] = decoder.decode_with_reliability(pinned[kept[close]], "posterior")[1]
         # The soft bits are a little too sure of themselves, which a weaker code feels more.
         doubts = (1 - posteriors) * (1 if code.n - code.k == 24 else 10)
         if code.k == 39:  # no parity guards an interrogator's code, and one above 79 does not exist

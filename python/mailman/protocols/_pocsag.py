@@ -106,7 +106,7 @@ class Pocsag:
         for place, (message, chance) in enumerate(zip(messages, chances, strict=True)):
             is_text = message[0] and not is_idle[place]
             if self._page:
-                # Unless the text has ended, an address here is likelier to be a misread piece of it.
+                # Unless the text has ended, an address may well be a misread piece of it.
                 if not (is_text or is_idle[place] or self._page.has_ended):
                     chance /= chance + 10 * (1 - chance)
                 self._page.chance *= chance

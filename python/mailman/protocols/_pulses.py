@@ -43,7 +43,7 @@ def preambles(m: Floats, floor: float) -> NDArray[np.int64]:
         # A strong reply shows by its last two pulses, even if another has buried the first two.
         late = min(m[i + 7] + m[i + 8], m[i + 9] + m[i + 10])
         strong = late > 8 * floor and late > 2 * (m[i + 11] + m[i + 12] + m[i + 13] + m[i + 14])
-        if not (whole or strong):
+        if not (whole or (strong and (number == 0 or found[number - 1] < i - 1))):
             continue
         body = m[i + PREAMBLE : i + PREAMBLE + BITS].sum() / BITS
         quiet = (m[i + 5] + m[i + 12] + m[i + 13] + m[i + 14]) / 4

@@ -14,7 +14,7 @@ _STEP, _REACH = 128, 192
 """Symbols between carrier estimates, and on each side of them."""
 _MOST_HERTZ = 12
 _LIST = 16
-_LEAST_CHANCE = 0.9
+_LEAST_CHANCE = 0.96
 """That a block is right, for it to be printed."""
 
 
