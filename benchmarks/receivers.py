@@ -28,7 +28,7 @@ class Contest(NamedTuple):
     peer: str
     noises: tuple[float, ...]
     axis: str
-    count: Callable[[Path, float], Counts]
+    tally: Callable[[Path, float], Counts]
 
 
 def _hear(script: Path, audio: tuple[np.typing.NDArray[np.float64], int], *options: object) -> str:
@@ -61,7 +61,7 @@ def _pocsag(script: Path, noise: float) -> Counts:
         output = _hear(script, audio, "--baud", truth["baud"])
         lines = [line for line in output.splitlines() if line.startswith("address")]
         right = lines.count(on_air.page_of(truth))
-        counts += right, len(lines) - right, *peers.multimon(*audio, truth)
+        counts += np.array([right, len(lines) - right, *peers.multimon(audio[0], audio[1], truth)])
     return counts[0], counts[1], counts[2], counts[3]
 
 
@@ -73,7 +73,7 @@ def _gomspace(script: Path, noise: float) -> Counts:
         ours = on_air.headers_in(_hear(script, audio, "--baud", truth["baud"]))
         # The peer's clock wanders in noise, so any header of this pass counts, wherever it lies.
         headers = {word["message_hex"] for word in truth["codewords"]}
-        theirs = [header in headers for _, header in peers.gr_satellites(*audio, truth)]
+        theirs = [header in headers for _, header in peers.gr_satellites(audio[0], audio[1], truth)]
         counts += *on_air.header_counts(ours, truth, bits), sum(theirs), theirs.count(False)
     return counts[0], counts[1], counts[2], counts[3]
 
@@ -132,7 +132,7 @@ def receivers() -> None:
     figure, rows = Figure(figsize=(11, 3), dpi=100, layout="constrained"), []
     for contest, axes in zip(CONTESTS, figure.subplots(1, len(CONTESTS)), strict=True):
         with _compiled(contest.name) as script:
-            counts = np.array([contest.count(script, noise) for noise in contest.noises])
+            counts = np.array([contest.tally(script, noise) for noise in contest.noises])
         rows += [
             [contest.title, f"{x:g}", *each[:2], contest.peer, *each[2:]]
             for x, each in zip(contest.noises, counts, strict=True)

@@ -28,7 +28,7 @@ def _alone(decoder: mm.Decoder, y: Array) -> Array:
     for frame in y:
         decoder.decode(frame)
         times.append(time.perf_counter())
-    return np.diff(times) * 1e9
+    return np.asarray(np.diff(times) * 1e9)
 
 
 def search() -> None:
@@ -72,7 +72,7 @@ def osd() -> None:
         np.savez(folder / "frames.npz", generator=code.generator, llrs=y)
         script = Path(__file__).parent / "peers" / "sionna_osd.py"
         plain = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
-        command = [python, script, folder, str(order)]
+        command = [python, str(script), str(folder), str(order)]
         subprocess.run(command, check=True, capture_output=True, env=plain)
         theirs = np.load(folder / "words.npz")
         errors = int((theirs["words"] != code.encode(sent)).any(axis=1).sum())

@@ -41,7 +41,8 @@ public:
     }
 
     /// A sync_decimator must have one, but only its own general_work() would call it.
-    // NOLINTNEXTLINE(modernize-use-override): a plain gr::block has none to override
+    /// A plain gr::block has none to override.
+    // NOLINTNEXTLINE(modernize-use-override,clang-diagnostic-inconsistent-missing-override)
     int work(int /*count*/, gr_vector_const_void_star& /*in*/, gr_vector_void_star& /*out*/) {
         return gr::block::WORK_DONE;
     }

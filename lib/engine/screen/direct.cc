@@ -149,7 +149,7 @@ DirectPlan::DirectPlan(const Code& code) : n(code.n()) {
         code.write_word(message, word.data());
         numbers[pack_bits(word.data(), n)] = message;
     }
-    const uint64_t ones = ~uint64_t{0} >> (64 - n);
+    const uint64_t ones = pack_bits(std::vector<uint8_t>(n, 1).data(), n);
     const bool mirror = std::all_of(numbers.begin(), numbers.end(), [&](const auto& entry) {
         return numbers.count(entry.first ^ ones) != 0;
     });

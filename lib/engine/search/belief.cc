@@ -34,7 +34,7 @@ double Belief::log_unseen(const Walk& walk) {
     std::array<double, kBins + 1> mass{1};
     double log_mass = -std::log(2.0) * static_cast<double>(plan.rows);
     const auto add = [&](double weight) {
-        const auto shift = static_cast<size_t>(std::min(weight / floor, 1.0) * kBins + 0.5);
+        const auto shift = static_cast<size_t>(std::lround(std::min(weight / floor, 1.0) * kBins));
         const double bin = floor / kBins;
         const double odds = std::exp(-scale_ * weight);
         mass[kBins] *= 1 + odds;

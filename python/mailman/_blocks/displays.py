@@ -97,4 +97,4 @@ class loss_meter(KeptAlive, gr.basic_block):
     def _settle(self, lost: bool) -> None:
         words = self._form.words(len(self._in_flight.popleft()))
         self._fates.append((lost, 1 - (1 - self._word_error) ** words))
-        self._readings.append(np.mean(self._fates, axis=0))
+        self._readings.append(np.array(self._fates).mean(axis=0))

@@ -42,13 +42,13 @@ class Outbox:
 
     def __init__(self) -> None:
         self._pieces: deque[NDArray[Any]] = deque()
-        self._tags: deque[tuple[int, Any, Any, Any]] = deque()
+        self._tags: deque[tuple[Any, ...]] = deque()
         self._added = self._sent = 0
 
     def __bool__(self) -> bool:
         return bool(self._pieces)
 
-    def add(self, items: NDArray[Any], tags: Iterable[tuple[int, Any, Any, Any]]) -> None:
+    def add(self, items: NDArray[Any], tags: Iterable[tuple[Any, ...]]) -> None:
         """Each tag is (index in `items`, key, value, source), and they are in order."""
         self._tags.extend((self._added + index, *rest) for index, *rest in tags)
         self._pieces.append(items)

@@ -168,7 +168,7 @@ class sync_detector(KeptAlive, gr.sync_block):
             self._search.restart()
         items, outbox = inputs[0][: len(outputs[0])], Outbox()
         tags = [
-            (hit.index, *tag, None)
+            (hit.place, *tag, None)
             for hit in self._search.push(items)
             for tag in (("taps", hit.taps), ("sigma", hit.sigma), (self._key, hit.correlation))
         ]

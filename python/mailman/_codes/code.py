@@ -332,7 +332,7 @@ class Code:
         if self.is_linear:
             multiples = tables(self.q)[1][(1 << shifts)[:, None], self.generator[:, None]]
             rows = np.vstack([multiples.reshape(-1, self.n), self.offset])
-        bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1)
+        bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1).astype(np.uint8)
         return _restore(self.is_linear, bits, 2, None)
 
     def differential(self) -> Code:

@@ -30,11 +30,9 @@ class Echoes(NamedTuple):
 def estimate(y: Complexes, symbols: Complexes, most_taps: int) -> Echoes:
     """Least squares, on the run of at most `most_taps` taps that holds the most real echo."""
     if most_taps == 1:
-        tap, power = np.vdot(symbols, y) / np.vdot(symbols, symbols), np.vdot(y, y).real / len(y)
-        rest = y - tap * symbols
-        return Echoes(
-            tap[None], 0, float(max(np.vdot(rest, rest).real / (len(y) - 1), 1e-9 * power, 1e-100))
-        )
+        gain = complex(np.vdot(symbols, y) / np.vdot(symbols, symbols))
+        rest, whole = (float(np.vdot(x, x).real) / (len(y) - 1) for x in (y - gain * symbols, y))
+        return Echoes(np.array([gain]), 0, max(rest, 1e-9 * whole, 1e-100))
     ahead, behind = min(most_taps - 1, _MOST_LEAD), most_taps - 1
     design = sliding_window_view(symbols, ahead + behind + 1)[:, ::-1].copy()
     y = y[behind : behind + len(design)]

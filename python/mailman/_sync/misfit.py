@@ -66,7 +66,7 @@ class Misfits:
         size = self.items // self._fitted.terms
         terms = items[: len(items) // size * size].reshape(-1, size)
         picks = self._random.integers(0, len(terms), (count, self._fitted.terms))
-        return terms[picks].reshape(count, self.items)
+        return np.reshape(terms[picks], (count, self.items))
 
     def noise(self, like: NDArray[Any], count: int = 64) -> NDArray[Any]:
         """Frames of what such a stream holds when its signal has gone."""

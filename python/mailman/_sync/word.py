@@ -25,7 +25,7 @@ def known_symbols(name: str, values: ArrayLike, least: int) -> NDArray[Any]:
 
 
 class Hit(NamedTuple):
-    index: int
+    place: int
     """Of the item after the word."""
     correlation: float
     taps: NDArray[Any]

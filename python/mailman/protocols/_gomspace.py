@@ -15,7 +15,7 @@ from .._sync.word import WordSearch
 from ._evidence import bits_of, evidence, fitted_llrs, number
 
 _SYNC = bits_of(0x930B51DE, 32)
-_PREAMBLE = np.tile(np.uint8([1, 0]), 96)
+_PREAMBLE = np.tile(np.array([1, 0], np.uint8), 96)
 _LIST = 48
 _FLAG_PRIOR = -7
 """Nats against any flag being set: an AX100 sets none."""
@@ -45,8 +45,8 @@ class Gomspace:
         if len(new):
             recent = bits.padded(first - 255, len(new) + 255)
             centred = new - np.convolve(recent, np.ones(256) / 256, "valid")
-            events = [(first + hit.index, hit.correlation) for hit in self._syncs.push(centred)]
-            events += [(first + hit.index, 0) for hit in self._preambles.push(centred)[::16]]
+            events = [(first + hit.place, hit.correlation) for hit in self._syncs.push(centred)]
+            events += [(first + hit.place, 0) for hit in self._preambles.push(centred)[::16]]
             self._events += sorted(events)
         while self._events and self._events[0][0] + 256 <= bits.end:
             at, correlation = self._events.pop(0)

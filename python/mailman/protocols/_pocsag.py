@@ -67,7 +67,7 @@ class Pocsag:
         if len(new):
             recent = bits.padded(first - 63, len(new) + 63)
             centred = new - np.convolve(recent, np.ones(64) / 64, "valid")
-            self._starts += [first + hit.index - 32 for hit in self._search.push(centred)]
+            self._starts += [first + hit.place - 32 for hit in self._search.push(centred)]
         while self._starts and self._starts[0] + _BATCH <= bits.end:
             start = self._starts.pop(0)
             if start >= self._next - 2:
