@@ -61,4 +61,8 @@ documentation: >-
     A code that is too large to decode exactly needs a Budget of candidates a frame. Give it the
     receiver's.
 
+
+    Connect both "pdus" and "errors" of the receiver to "received", so that it keeps reading while
+    every packet fails.
+
 file_format: 1

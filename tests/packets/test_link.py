@@ -200,3 +200,25 @@ def test_bad_messages_are_returned_with_their_cause(capfd):
 def test_bad_arguments(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         mm.packet_receiver(**{"code": GOLAY} | arguments)
+
+
+def test_the_meter_does_not_count_a_late_packet_as_lost():
+    graph, meter = gr.top_block(), mm.loss_meter(GOLAY, 3, 300)
+    sinks = [flow.sink(meter, port, "f") for port in range(2)]
+    for port, sink in enumerate(sinks):
+        graph.connect((meter, port), sink)
+    payloads, post = [i.to_bytes(48, "big") for i in range(300)], meter.to_basic_block()._post
+    for payload in payloads:
+        post(pmt.intern("sent"), link.pdu(payload))
+    for payload in payloads[30:240]:
+        post(pmt.intern("received"), link.pdu(payload))
+    for _ in range(60):
+        post(pmt.intern("received"), link.pdu(bytes(48), error="the CRC does not match"))
+    graph.start()
+    try:
+        flow.wait_until(lambda: all(len(sink.data()) == 300 for sink in sinks))
+    finally:
+        graph.stop()
+        graph.wait()
+    assert sinks[0].data()[-1] == pytest.approx(0.3)
+    assert sinks[1].data()[-1] == pytest.approx(air.ideal_loss(GOLAY, 48, 3), abs=0.05)

@@ -110,7 +110,7 @@ graph.msg_connect(graph.receiver, "pdus", store, "store")
 graph.set_ebn0(2.5)
 graph.set_offset(-0.07)
 graph.start()
-while min(len(sink.data()) for sink in sinks) < 150:
+while min(len(sink.data()) for sink in sinks) < 100:
     application.processEvents()
     time.sleep(0.01)
 graph.stop()

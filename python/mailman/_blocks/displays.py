@@ -16,7 +16,7 @@ from .._packets.format import Format
 from .._simulation.simulate import simulate
 from .lifetime import KeptAlive
 
-_MOST_IN_FLIGHT = 64
+_MOST_IN_FLIGHT = 4096
 
 
 def _payload(message: Any) -> bytes | None:
@@ -46,6 +46,9 @@ class text_sink(KeptAlive, gr.basic_block):
 
 class loss_meter(KeptAlive, gr.basic_block):
     """Compares the PDUs on "sent" with those on "received". They should differ from each other.
+
+    A packet is lost once a later one has come, or a failed one: connect the receiver's "errors" to
+    "received" too.
 
     For each packet, output 0 has the share lost of the last `window`. Output 1 has the share that
     ML would lose on perfectly aligned words, at an Eb/N0 of `ebn0` dB.
@@ -89,7 +92,15 @@ class loss_meter(KeptAlive, gr.basic_block):
             self._settle(lost=True)
 
     def _note_received(self, message: Any) -> None:
-        if (payload := _payload(message)) in self._in_flight:
+        sent = pmt.intern("sent")
+        while not self.gateway.empty_p(sent):  # on a busy machine, this port can get ahead
+            self._note_sent(self.gateway.delete_head_nowait(sent))
+        if (payload := _payload(message)) is None or not self._in_flight:
+            return
+        metadata = pmt.car(message)
+        if pmt.is_dict(metadata) and pmt.dict_has_key(metadata, pmt.intern("error")):
+            self._settle(lost=True)
+        elif payload in self._in_flight:
             while self._in_flight[0] != payload:
                 self._settle(lost=True)
             self._settle(lost=False)
