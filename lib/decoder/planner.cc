@@ -101,10 +101,11 @@ void Planner::check_channel(const Metric& metric) const {
 
 Route Planner::choose(Result result, size_t list_size) const {
     const bool can_search = search_ != nullptr && search_->engine;
-    if (wanted_ == "search" && !can_search) give_up(result, search_->obstacle);
+    if (wanted_ == "search" && !can_search) give_up(result, engines_.back()->obstacle);
     // Only the search knows which word a budget reaches, so it gives every result or none.
-    if (decision_ != nullptr && decision_->exhaustive == nullptr)
+    if (can_search && decision_ != nullptr && decision_->exhaustive == nullptr) {
         return only_search(result, list_size);
+    }
     std::string reasons;
     const Route route = cheapest_exhaustive(result, list_size, reasons);
     if (route.exhaustive == nullptr) {
