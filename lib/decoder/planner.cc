@@ -107,7 +107,7 @@ Route Planner::choose(Result result, size_t list_size) const {
         return only_search(result, list_size);
     }
     std::string reasons;
-    const Route route = cheapest_exhaustive(result, list_size, reasons);
+    Route route = cheapest_exhaustive(result, list_size, reasons);
     if (route.exhaustive == nullptr) {
         if (can_search && (budget_ > 0 || (certain_ && (decision_ == nullptr)))) {
             return only_search(result, list_size);
