@@ -26,6 +26,7 @@ import numpy as np
 
 from .. import _checks, _native
 from . import families, quoted
+from .matrices import bits_of, from_rows
 
 _FAMILIES: dict[str, Any] = {family.__name__: family for family in families.FAMILIES}
 
@@ -66,7 +67,7 @@ def crc_quoted_as(polynomial: int) -> str | None:
 
 
 def _bits(word: str, n: int) -> list[int]:
-    return [int(bit) for bit in f"{int(word, 16):0{n}b}"]
+    return bits_of(int(word, 16), n)
 
 
 def _fixed(name: str, arguments: list[str]) -> _native.Code:
@@ -105,7 +106,7 @@ def _fixed(name: str, arguments: list[str]) -> _native.Code:
         rows = np.array([_bits(row, n) for row in entry["rows"]])
     if entry.get("prefixes"):
         rows = rows[: _checks.integer("k", number(arguments[0]), 1, len(rows))]
-    return families.from_rows(rows, _bits(entry.get("offset", "0"), n))
+    return from_rows(rows, _bits(entry.get("offset", "0"), n))
 
 
 def number(text: str) -> int:

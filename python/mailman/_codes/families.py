@@ -4,21 +4,16 @@ import itertools
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import _checks, _native
 from . import quoted
 from .field import check_symbols, negatives, tables
+from .matrices import from_rows
 
 # The textbook primitive polynomials by degree, which MATLAB and the P25 and POCSAG codes use too.
 _PRIMITIVE = dict(
     enumerate([0x7, 0xB, 0x13, 0x25, 0x43, 0x89, 0x11D, 0x211, 0x409, 0x805, 0x1053], start=2)
 )
-
-
-def from_rows(rows: ArrayLike, offset: ArrayLike = ()) -> _native.Code:
-    matrix = np.ascontiguousarray(rows, np.uint8)
-    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.array(offset, np.uint8))
 
 
 def cyclic(n: int, polynomial: int) -> _native.Code:

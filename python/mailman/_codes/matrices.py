@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from .. import _checks, _native
 from .._files import sparse, table
 from .._files.matrix import FileError
@@ -24,6 +27,16 @@ def dense(name: str, matrix: Any, q: int) -> Any:
     except FileError as error:
         raise ValueError(f"{name}{f', row {error.line}' if error.line else ''}: {error}") from None
     return matrix
+
+
+def from_rows(rows: ArrayLike, offset: ArrayLike = ()) -> _native.Code:
+    matrix = np.ascontiguousarray(rows, np.uint8)
+    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.array(offset, np.uint8))
+
+
+def bits_of(value: int, count: int) -> list[int]:
+    """The most significant first."""
+    return [value >> i & 1 for i in reversed(range(count))]
 
 
 def with_message_at(checks: _checks.Symbols, q: int, positions: Positions) -> _native.Code:

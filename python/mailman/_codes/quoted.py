@@ -5,15 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .. import _checks, _native
-
-
-def _bits(value: int, count: int) -> list[int]:
-    return [value >> i & 1 for i in reversed(range(count))]
-
-
-def _code(rows: _checks.Symbols, offset: Iterable[int] = ()) -> _native.Code:
-    matrix = np.ascontiguousarray(rows, np.uint8)
-    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.fromiter(offset, np.uint8))
+from .matrices import bits_of, from_rows
 
 
 def _listed(name: str, values: Iterable[int], least: int, most: int) -> list[int]:
@@ -27,13 +19,13 @@ def crc(k: int, width: int, poly: int, init: int, xorout: int, reflect: bool) ->
     k, top = _checks.integer("k", k, 1, _native.MAX_LENGTH - width), 1 << width
     divisor = _checks.integer("poly", poly, 1, 2 * top - 1) | top
     register = _checks.integer("init", init, 0, top - 1)
-    last = _bits(_checks.integer("xorout", xorout, 0, top - 1), width)
+    last = bits_of(_checks.integer("xorout", xorout, 0, top - 1), width)
     for _ in range(k):
         register = min(register << 1, register << 1 ^ divisor)
     # A reflected CRC is the same register, read from its other end. Only xorout comes after that.
-    offset = np.bitwise_xor(_bits(register, width), last[::-1] if reflect else last)
-    plain = _native.Code.from_polynomial(k + width, _bits(divisor, width + 1), 2)
-    return _code(plain.generator().reshape(k, -1), [0] * k + offset.tolist())
+    offset = np.bitwise_xor(bits_of(register, width), last[::-1] if reflect else last)
+    plain = _native.Code.from_polynomial(k + width, bits_of(divisor, width + 1), 2)
+    return from_rows(plain.generator().reshape(k, -1), [0] * k + offset.tolist())
 
 
 def convolutional(k: int, polynomials: Iterable[int], termination: str) -> _native.Code:
@@ -45,11 +37,11 @@ def convolutional(k: int, polynomials: Iterable[int], termination: str) -> _nati
     steps = k + (span - 1) * is_zero
     _checks.integer("n", steps * len(values), 1, _native.MAX_LENGTH)
     first = np.zeros((steps, len(values)), np.uint8)
-    for delay, taps in enumerate(np.transpose([_bits(abs(value), span) for value in values])):
+    for delay, taps in enumerate(np.transpose([bits_of(abs(value), span) for value in values])):
         first[delay % steps] ^= taps.astype(np.uint8)
     rows = np.array([np.roll(first, i, axis=0).ravel() for i in range(k)])
     try:
-        return _code(rows, [value < 0 for value in values] * steps)
+        return from_rows(rows, [value < 0 for value in values] * steps)
     except ValueError:
         raise ValueError(f"polynomials: at k={k}, two messages give one tail-biting word") from None
 
@@ -63,4 +55,4 @@ def polar(n: int, frozen: Iterable[int]) -> _native.Code:
             "frozen: it lists positions, each once, and must leave one for the message"
         )
     rows = np.delete(np.arange(n, dtype=np.uint16), places)[:, None]
-    return _code((np.arange(n, dtype=np.uint16) & ~rows == 0).astype(np.uint8))
+    return from_rows((np.arange(n, dtype=np.uint16) & ~rows == 0).astype(np.uint8))

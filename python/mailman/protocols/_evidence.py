@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._codes import matrices
+
 Reals = NDArray[np.float64]
 
 
@@ -31,4 +33,4 @@ def number(bits: NDArray[Any]) -> int:
 
 
 def bits_of(value: int, count: int) -> NDArray[np.uint8]:
-    return np.array([value >> i & 1 for i in reversed(range(count))], np.uint8)
+    return np.array(matrices.bits_of(value, count), np.uint8)
