@@ -38,6 +38,13 @@ parameters:
     dtype: int
     default: '4'
     hide: ${ 'none' if implementation == 'cpp' and form == 'list' else 'all' }
+-   id: llrs
+    label: LLRs of
+    dtype: enum
+    default: 'message'
+    options: ['message', 'code', 'extrinsic']
+    option_labels: ['Message bits', 'Code bits', 'Code bits, extrinsic']
+    hide: ${ 'none' if implementation == 'cpp' and form == 'soft' else 'all' }
 -   id: reliability
     label: Reliability
     dtype: enum
@@ -108,7 +115,7 @@ templates:
         % elif form == 'list':
         mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % elif form == 'soft':
-        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
+        mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag}, ${budget} or None, '${llrs}')
         % else:
         mailman.ml_decoder${ '_stream' if form == 'stream' else '' }(\
         ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
@@ -124,6 +131,7 @@ documentation: |-
     Implementation: C++, or the slower Python one, which tries every word.
     Output: Message vectors have k bytes, one symbol each; Symbol stream has the same bytes one by one. Lists are vectors of several messages, best first, with their scores on the second output. Bit LLRs are vectors of floats, positive for bit 1.
     List size: the messages in a list.
+    LLRs of: the message's bits, or the codeword's. An extrinsic LLR leaves out the bit's own sample, as the next decoder of an iterative scheme needs. With a Budget, LLRs are estimates.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. None is the fastest. The value goes to the "reliability" output, and into a "reliability" tag.
     Tag at or below: only a frame with at most this reliability is tagged. A tag on every frame takes longer than decoding a short code.
     Engine: how to search. All give the same words, and Auto picks the fastest.

@@ -20,11 +20,10 @@ add_library(
     channel/watch.cc
     engine/combine.cc
     engine/field_orders.cc
-    engine/mass.cc
-    engine/sums.cc
     engine/hadamard/engine.cc
     engine/hadamard/kernels.cc
     engine/hadamard/subcode.cc
+    engine/hadamard/sums.cc
     engine/listing/engine.cc
     engine/listing/kernels.cc
     engine/listing/lister.cc
@@ -36,6 +35,7 @@ add_library(
     engine/mailman/plan.cc
     engine/mailman/sections.cc
     engine/mailman/shape.cc
+    engine/mailman/sums.cc
     engine/screen/direct.cc
     engine/screen/leader.cc
     engine/screen/screen.cc
@@ -51,12 +51,12 @@ add_library(
     engine/syndrome/packed.cc
     engine/trellis/constraints.cc
     engine/trellis/engine.cc
-    engine/trellis/marginals.cc
     engine/trellis/order.cc
     engine/trellis/paths.cc
-    engine/trellis/products.cc
+    engine/trellis/recipes.cc
     engine/trellis/rounded.cc
     engine/trellis/sectioning.cc
+    engine/trellis/sums.cc
     engine/trellis/tree.cc
     decoder/decoder.cc
     decoder/match.cc

@@ -9,7 +9,7 @@
 
 #include "blocks/buffers.h"
 #include "blocks/frame_stream.h"
-#include "support/error.h"
+#include "engine/engine.h"
 
 namespace gr::mailman {
 using namespace detail;
@@ -109,18 +109,22 @@ private:
 
 class SoftDecoder : public FrameStream<ml_soft_decoder> {
 public:
-    SoftDecoder(const Decoder& decoder, const std::string& length_tag)
+    SoftDecoder(const Decoder& decoder, Result result, size_t width, const std::string& length_tag)
         : gr::sync_decimator("ml_soft_decoder", input_of(decoder),
-                             outputs_of(decoder.bits_per_message() * sizeof(float), 0),
+                             outputs_of(width * sizeof(float), 0),
                              decoder.items_per_frame()),
-          FrameStream(decoder, Result::bit_llrs, 1, 1, length_tag) {}
+          FrameStream(decoder, result, 1, 1, length_tag), width_(width) {}
 
 private:
     void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
                 gr_vector_void_star& outputs) override {
-        auto* llrs = static_cast<float*>(outputs[0]) + step.frame * decoder.bits_per_message();
-        decoder.bit_llrs(samples, llrs, &history_, gaps_);
+        auto* llrs = static_cast<float*>(outputs[0]) + step.frame * width_;
+        const Result result = live_.result();
+        if (result == Result::bit_llrs) return decoder.bit_llrs(samples, llrs, &history_, gaps_);
+        decoder.code_llrs(samples, llrs, result == Result::extrinsic_llrs, &history_, gaps_);
     }
+
+    const size_t width_;
 };
 
 }  // namespace
@@ -155,9 +159,18 @@ ml_list_decoder::sptr ml_list_decoder::make(const Code& code, const Channel& cha
 ml_soft_decoder::sptr ml_soft_decoder::make(const Code& code, const Channel& channel,
                                             const std::string& engine, size_t threads,
                                             const std::string& length_tag, size_t budget) {
+    return make_for(Result::bit_llrs, code, channel, engine, threads, length_tag, budget);
+}
+
+ml_soft_decoder::sptr ml_soft_decoder::make_for(Result result, const Code& code,
+                                                const Channel& channel, const std::string& engine,
+                                                size_t threads, const std::string& length_tag,
+                                                size_t budget) {
+    if (!gives_llrs(result)) refuse("result: it must be bit_llrs, code_llrs or extrinsic_llrs");
     const Decoder decoder(code, channel, engine, threads, budget);
-    decoder.plan(Result::bit_llrs);
-    return gnuradio::make_block_sptr<SoftDecoder>(decoder, length_tag);
+    decoder.plan(result);
+    return gnuradio::make_block_sptr<SoftDecoder>(decoder, result, values_per_frame(code, result, 1),
+                                                  length_tag);
 }
 
 }  // namespace gr::mailman

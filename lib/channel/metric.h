@@ -23,6 +23,14 @@ struct CostBlock {
     Rows samples;  // scratch
 };
 
+/// A block that this thread keeps for `Owner`, to load costs outside an engine.
+template <class Owner>
+CostBlock& scratch_block(const Layout& layout) {
+    thread_local CostBlock block(layout);
+    at_least(block.rows, layout.rows() + 1);
+    return block;
+}
+
 /// The sums behind a normalised correlation between the samples and a word.
 struct Correlation {
     /// `x` is the noiseless sample. An erased `y` is 0.

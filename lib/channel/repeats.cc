@@ -2,6 +2,7 @@
 
 #include <gnuradio/mailman/limits.h>
 
+#include <cmath>
 #include <map>
 
 #include "code/linear.h"
@@ -52,12 +53,16 @@ SummedMetric::SummedMetric(std::shared_ptr<const Repeats> repeats,
     gain = whole_->gain;
 }
 
+const CostBlock& SummedMetric::load_whole(const void* frames, size_t count) const {
+    CostBlock& all = scratch_block<Repeats>(whole_->layout);
+    whole_->load(frames, count, nullptr, all);
+    return all;
+}
+
 void SummedMetric::sum(const void* frames, size_t count, CostBlock& block, Row& shared) const {
-    thread_local std::optional<CostBlock> all;
-    if (!all || all->rows.size() != whole_->layout.rows() + 1) all.emplace(whole_->layout);
-    whole_->load(frames, count, nullptr, *all);
-    block.scale = all->scale;
-    add_repeats(all->rows.data(), repeats_->copies, layout.n, block.rows.data(), shared);
+    const CostBlock& all = load_whole(frames, count);
+    block.scale = all.scale;
+    add_repeats(all.rows.data(), repeats_->copies, layout.n, block.rows.data(), shared);
 }
 
 void SummedMetric::load(const void* frames, size_t count, const std::vector<uint8_t>* /*earlier*/,
@@ -77,16 +82,44 @@ void SummedMetric::soft_bits(const void* frames, size_t count, Row* rows) const 
 
 void SummedMetric::restore_scores(const uint8_t* frames, size_t count, size_t size,
                                   float* scores) const {
-    thread_local std::optional<CostBlock> block;
-    if (!block || block->rows.size() <= layout.rows()) block.emplace(layout);
+    CostBlock& block = scratch_block<SummedMetric>(layout);
     for (size_t first = 0; first < count; first += kLanes) {
         const size_t lanes = std::min(kLanes, count - first);
         Row shared{};
-        sum(frames + first * frame_bytes, lanes, *block, shared);
+        sum(frames + first * frame_bytes, lanes, block, shared);
         for (size_t lane = 0; lane < lanes; ++lane) {
             for (size_t rank = 0; rank < size; ++rank)
-                *scores++ -= shared.lane[lane] * block->scale.lane[lane];
+                *scores++ -= shared.lane[lane] * block.scale.lane[lane];
         }
+    }
+}
+
+void SummedMetric::copy_llrs(const uint8_t* frames, size_t count, bool extrinsic,
+                             const float* summed, float* llrs) const {
+    const std::vector<Copy>& copies = repeats_->copies;
+    const size_t n = copies.size();
+    const auto sign = [&](size_t i) { return copies[i].inverted != 0 ? -1.0F : 1.0F; };
+    for (size_t frame = 0; frame < count; ++frame) {
+        for (size_t i = 0; i < n; ++i)
+            llrs[frame * n + i] = sign(i) * summed[frame * layout.n + copies[i].of];
+    }
+    thread_local std::vector<float> so_far;
+    const CostBlock* all = nullptr;
+    for (size_t frame = 0; extrinsic && frame < count; ++frame, llrs += n) {
+        const size_t lane = frame % kLanes;
+        if (lane == 0)
+            all = &load_whole(frames + frame * frame_bytes, std::min(kLanes, count - frame));
+        // The copies before it, and then those after: subtracting its own would fail on a pin.
+        for (const bool forwards : {true, false}) {
+            so_far.assign(layout.n, 0);
+            for (size_t step = 0; step < n; ++step) {
+                const size_t i = forwards ? step : n - 1 - step;
+                const float own = all->rows[2 * i].lane[lane] - all->rows[2 * i + 1].lane[lane];
+                llrs[i] += sign(i) * so_far[copies[i].of];
+                so_far[copies[i].of] += sign(i) * own * all->scale.lane[lane];
+            }
+        }
+        std::replace_if(llrs, llrs + n, [](float llr) { return std::isnan(llr); }, 0);
     }
 }
 

@@ -35,8 +35,13 @@ public:
     /// Copies that disagree cost every word the same, and load() leaves that out. This takes it
     /// off the `size` scores of each frame.
     void restore_scores(const uint8_t* frames, size_t count, size_t size, float* scores) const;
+    /// From the LLRs of the short word to those of the whole. An extrinsic one gains what the other
+    /// copies of its position say.
+    void copy_llrs(const uint8_t* frames, size_t count, bool extrinsic, const float* summed,
+                   float* llrs) const;
 
 private:
+    const CostBlock& load_whole(const void* frames, size_t count) const;
     /// `shared` gets the cost that it leaves out.
     void sum(const void* frames, size_t count, CostBlock& block, Row& shared) const;
 

@@ -14,13 +14,17 @@ inline void check_request(const Code& code, const Metric& metric, Result result,
                    most < limits::list_size ? "the size of the code" : "which is the limit");
         }
     }
-    if ((result == Result::posterior || result == Result::bit_llrs) &&
-        metric.missing_level != nullptr) {
-        refuse(metric.missing_level, "=None: posteriors and bit LLRs need the channel's noise ",
-               "level, so give it a ", metric.missing_level);
+    if (is_sum(result) && metric.missing_level != nullptr) {
+        refuse(metric.missing_level, "=None: posteriors and LLRs need the channel's noise level, ",
+               "so give it a ", metric.missing_level);
     }
-    if (result == Result::bit_llrs && !is_power_of_two(code.q())) {
-        refuse("q=", code.q(), ": bit LLRs need an alphabet whose size is a power of two");
+    if (gives_llrs(result) && !is_power_of_two(code.q())) {
+        refuse("q=", code.q(), ": LLRs of bits need an alphabet whose size is a power of two");
+    }
+    if (result == Result::extrinsic_llrs && metric.layout.memory > 0) {
+        refuse("extrinsic=True: on a channel with memory each sample depends on several symbols, ",
+               "so none is one bit's own to leave out. Use extrinsic=False, or equalise first ",
+               "and decode the equaliser's LLRs");
     }
 }
 

@@ -36,6 +36,22 @@ void run_in_sequence(const Route& route, const Route& decider, const Job& job,
     }
 }
 
+/// Runs a job of the whole code on the one that has each position once.
+void run_summed(const Route& route, const Route& decider, const SummedMetric& metric,
+                const Job& job) {
+    Job shorter = job;
+    shorter.code = &metric.repeats()->code;
+    thread_local std::vector<float> llrs;
+    if (gives_code_llrs(job.result)) shorter.values = at_least(llrs, job.frames * shorter.width());
+    run_piece(route, decider, shorter);
+    if (job.result == Result::list) {
+        metric.restore_scores(job.samples, job.frames, job.list_size, job.values);
+    } else if (gives_code_llrs(job.result)) {
+        metric.copy_llrs(job.samples, job.frames, job.result == Result::extrinsic_llrs,
+                         shorter.values, job.values);
+    }
+}
+
 }  // namespace
 
 Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t threads,
@@ -64,6 +80,8 @@ const Metric& Decoder::metric() const { return summed() != nullptr ? summed()->w
 size_t Decoder::items_per_frame() const { return metric().items; }
 
 size_t Decoder::bits_per_message() const { return message_bits(code_); }
+
+size_t Decoder::bits_per_word() const { return word_bits(code_); }
 
 Plan Decoder::plan(Result result, size_t list_size) const {
     check_request(code_, metric(), result, list_size);
@@ -116,6 +134,12 @@ void Decoder::bit_llrs(Samples samples, float* llrs, History* history, float* ga
     run(samples, Result::bit_llrs, 1, nullptr, llrs, history, gaps);
 }
 
+void Decoder::code_llrs(Samples samples, float* llrs, bool extrinsic, History* history,
+                        float* gaps) const {
+    run(samples, extrinsic ? Result::extrinsic_llrs : Result::code_llrs, 1, nullptr, llrs, history,
+        gaps);
+}
+
 size_t Decoder::first_foreign(Samples samples) const {
     return samples.item == Item::byte
                ? metric().first_foreign(static_cast<const uint8_t*>(samples.data), samples.count)
@@ -137,7 +161,7 @@ size_t Decoder::count_frames(Samples samples) const {
 void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* messages,
                   float* values, History* history, float* gaps) const {
     check_request(code_, metric(), result, list_size);
-    const Job job{summed() != nullptr ? &summed()->repeats()->code : &code_,
+    const Job job{&code_,
                   metric_.get(),
                   result,
                   list_size,
@@ -155,9 +179,8 @@ void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* mes
         return run_in_sequence(route, decider, job, history != nullptr ? *history : fresh);
     }
     const auto run_part = [&](const Job& part) {
+        if (summed() != nullptr) return run_summed(route, decider, *summed(), part);
         run_piece(route, decider, part);
-        if (summed() != nullptr && result == Result::list)
-            summed()->restore_scores(part.samples, part.frames, list_size, part.values);
     };
     if (job.frames <= kBatch) return run_part(job);
     const size_t least =

@@ -39,8 +39,7 @@ constexpr double kLeastCandidates = 20;
 constexpr size_t kUnlimited = size_t{1} << 62;
 
 const char* name_of(Result result) {
-    constexpr std::array<const char*, 6> kNames = {"decisions", "margins",  "posteriors",
-                                                   "lists",     "bit LLRs", "gaps"};
+    constexpr std::array<const char*, 8> kNames = {"decisions", "margins", "posteriors", "lists", "bit LLRs", "gaps", "code LLRs", "code LLRs"};
     return kNames[static_cast<size_t>(result)];
 }
 
@@ -189,11 +188,11 @@ Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string&
 }
 
 PooledEngine* Planner::search_for(Result result) const {
-    return listing_ != nullptr && result != Result::bit_llrs ? listing_ : search_;
+    return listing_ != nullptr && !gives_llrs(result) ? listing_ : search_;
 }
 
 Route Planner::with_search_first(Route route, Result result, size_t list_size) const {
-    if (result == Result::posterior || result == Result::bit_llrs) return route;
+    if (is_sum(result)) return route;
     PooledEngine* first = search_for(result);
     const Estimate search = first->engine->estimate(result, list_size);
     const double exhaustive = route.estimate.cycles;

@@ -1,7 +1,5 @@
 #include "engine/combine.h"
 
-#include "support/interrupt.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/combine.cc"
 #include <hwy/foreach_target.h>
@@ -67,7 +65,7 @@ HWY_NOINLINE void run_steps(const Steps& steps, Row* rows, size_t lanes, Choices
                 run_step<0, Choose, Gaps>(step, rows, lane, choices, gaps);
             }
         }
-        if (step.entries * step.fan > 4096) poll_interrupt();
+        poll_after(step);
     }
 }
 

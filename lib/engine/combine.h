@@ -2,6 +2,7 @@
 // `fan` sums of a left and a right row. With a fan of 1 it is the product of two tables.
 #pragma once
 
+#include "support/interrupt.h"
 #include "support/lanes.h"
 
 namespace gr::mailman::detail {
@@ -50,6 +51,11 @@ struct Step {
 };
 
 using Steps = std::vector<Step>;
+
+inline void poll_after(const Step& step) {
+    constexpr size_t kLongStep = 4096;  // pairs
+    if (step.entries * step.fan > kLongStep) poll_interrupt();
+}
 
 /// Runs the steps on at least the first `lanes` lanes. Unless null, `choices` gets each row's first
 /// cheapest pair, and `gaps` how much more the next one costs; `gaps` needs `choices`. A step with

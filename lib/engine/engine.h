@@ -15,6 +15,22 @@ namespace gr::mailman::detail {
 /// Bits in a message, for q a power of two.
 inline size_t message_bits(const Code& code) { return code.k() * lowest_bit(code.q()); }
 
+inline size_t word_bits(const Code& code) { return code.n() * lowest_bit(code.q()); }
+
+inline bool gives_code_llrs(Result result) {
+    return result == Result::code_llrs || result == Result::extrinsic_llrs;
+}
+inline bool gives_llrs(Result result) {
+    return result == Result::bit_llrs || gives_code_llrs(result);
+}
+/// Whether a result adds up the likelihoods of all words.
+inline bool is_sum(Result result) { return result == Result::posterior || gives_llrs(result); }
+
+inline size_t values_per_frame(const Code& code, Result result, size_t list_size) {
+    if (!gives_llrs(result)) return result == Result::decision ? 0 : list_size;
+    return result == Result::bit_llrs ? message_bits(code) : word_bits(code);
+}
+
 /// For engines that visit every word.
 inline void check_enumerable(const Code& code) {
     if (code.size() <= limits::codewords) return;
@@ -42,6 +58,7 @@ struct Effort {
 /// | posterior | none written     | 1              |
 /// | list      | list_size        | list_size      |
 /// | bit_llrs  | none written     | message_bits() |
+/// | code LLRs | none written     | word_bits()    |
 struct Job {
     const Code* code;
     const Metric* metric;
@@ -55,7 +72,8 @@ struct Job {
     float* gaps = nullptr;  // only for an engine that searches, which needs them cleared
     Effort effort{};
 
-    bool is_sum() const { return result == Result::posterior || result == Result::bit_llrs; }
+    bool is_sum() const { return detail::is_sum(result); }
+    size_t width() const { return values_per_frame(*code, result, list_size); }
     uint8_t* message(size_t frame, size_t rank = 0) const {
         return messages + (frame * list_size + rank) * code->k();
     }
@@ -71,9 +89,7 @@ struct Job {
         part.frames = std::min(count, frames - first);
         if (messages != nullptr) part.messages = message(first);
         if (gaps != nullptr) part.gaps += first;
-        if (values != nullptr) {
-            part.values += first * (result == Result::bit_llrs ? message_bits(*code) : list_size);
-        }
+        if (values != nullptr) part.values += first * width();
         return part;
     }
     /// For a job of at most kLanes frames.

@@ -16,6 +16,7 @@ from ._frames import Frames
 from ._native import Result
 
 ENGINES = (*_native.ENGINES, "numba")
+LLRS = {"message": Result.bit_llrs, "code": Result.code_llrs, "extrinsic": Result.extrinsic_llrs}
 
 
 class Plan(NamedTuple):
@@ -101,9 +102,10 @@ class Decoder:
         return self.plan_for("decision")
 
     def plan_for(self, result: str, size: int = 1) -> Plan:
-        """The plan for "decision", "margin", "posterior", "bit_llrs", or a "list" of `size`.
+        """The plan for "decision", "margin", "posterior", "bit_llrs", "code_llrs" or a "list".
 
-        This builds its tables, which otherwise waits for the first call that needs them.
+        `size` is that of the list. This builds its tables, which otherwise waits for the first
+        call that needs them.
         """
         wanted = Result.__members__[_checks.option("result", result, Result.__members__)]
         return Plan(*self._backend.plan(wanted, _checks.integer("size", size, 1)))
@@ -147,6 +149,19 @@ class Decoder:
         For q = 2^m it is (..., k * m), with each symbol's most significant bit first.
         """
         return self._run(y, Result.bit_llrs)[1]
+
+    def code_llrs(self, y: ArrayLike, extrinsic: bool = False) -> Floats:
+        """The same for each bit of the codeword, (..., n); for q = 2^m, (..., n * m).
+
+        An `extrinsic` LLR leaves out the sample that carries its bit: it is what the code and the
+        other samples say. A channel with memory has no such sample, and is refused.
+
+        Like `bit_llrs`, they are estimates where a budget makes `plan_for("code_llrs")` a search.
+
+        >>> Decoder(Code.named("repetition(3)"), LLR()).code_llrs([2.0, -0.5, -1.0], True).round(3)
+        array([-1.5,  1. ,  1.5], dtype=float32)
+        """
+        return self._run(y, Result.extrinsic_llrs if extrinsic else Result.code_llrs)[1]
 
     def _run(self, y: ArrayLike, result: Result, size: int = 1) -> tuple[Symbols, Floats, Floats]:
         """Messages, values and gaps."""

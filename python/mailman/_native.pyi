@@ -37,6 +37,8 @@ class Result:
     posterior: ClassVar[Result]
     list: ClassVar[Result]
     bit_llrs: ClassVar[Result]
+    code_llrs: ClassVar[Result]
+    extrinsic_llrs: ClassVar[Result]
     gap: ClassVar[Result]
 
 class Code:
@@ -203,6 +205,7 @@ class ml_list_decoder(_Controlled, gr.sync_decimator):
 class ml_soft_decoder(_Controlled, gr.sync_decimator):
     def __init__(
         self,
+        result: Result,
         code: Code,
         channel: Channel,
         engine: str,

@@ -142,6 +142,14 @@ def test_list_and_soft_blocks(random):
     assert flow.tags_of(out, "mark") == flow.tags_of(llrs, "mark") == [(2, 1)]
 
 
+@pytest.mark.parametrize("llrs", ["code", "extrinsic"])
+def test_the_soft_block_gives_code_llrs(llrs, random):
+    y, channel = flow.bpsk(random, GOLAY, 70, 0.8)[1], mm.AWGN(0.8)
+    [out] = flow.through(y, mm.ml_soft_decoder(GOLAY, channel, llrs=llrs), kinds="f", chunk=7)
+    expected = mm.Decoder(GOLAY, channel).code_llrs(y, llrs == "extrinsic")
+    assert out.data() == expected.ravel().tolist()
+
+
 def test_encoder(random, capfd):
     code, words = ref.random_listed(random, 5, 20, q=3)
     sent = [*ref.all_messages(3, 3)[:20].ravel(), 3, 3, 4, 2, 2, 2, 1]
@@ -303,6 +311,8 @@ def test_aligner_confines_a_lost_sample(chunk, wait, random):
         (lambda: mm.ml_decoder_stream(GOLAY, mm.AWGN(), tag_below=math.nan), "tag_below=nan"),
         (lambda: mm.ml_list_decoder(GOLAY, mm.AWGN(), 5000), "size=5000"),
         (lambda: mm.ml_soft_decoder(GOLAY, mm.AWGN()), "sigma=None"),
+        (lambda: mm.ml_soft_decoder(GOLAY, mm.LLR(), llrs="word"), "llrs='word'"),
+        (lambda: mm.ml_soft_decoder(GOLAY, mm.ISI([1, 0.5], 1), llrs="extrinsic"), "with memory"),
         (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), ""), "tag_key=''"),
         (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), "s", offset=-1), "offset=-1"),
         (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), "s", min_fit=2), "min_fit=2"),

@@ -42,6 +42,7 @@ TEST(Allocations, DoNotGrowWithTheFrames) {
             if (engine != std::string("syndrome")) {
                 decoder.decode_list(samples, 2, messages.data(), values.data());
                 decoder.bit_llrs(samples, values.data());
+                decoder.code_llrs(samples, values.data(), true);
             }
             return allocations - before;
         };

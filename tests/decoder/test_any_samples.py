@@ -18,6 +18,7 @@ def results(decoder, y):
         decoder.decode_with_reliability(y, "posterior")[1],
         *decoder.decode_list(y, 3),
         decoder.bit_llrs(y),
+        decoder.code_llrs(y),
     ]
 
 
@@ -76,10 +77,10 @@ def test_blank_and_impossible_frames_have_margin_zero(engine, frames):
     ]
     for channel, frame, posterior in cases:
         found = results(mm.Decoder(CODE, channel, engine), np.array([frame] * frames))
-        messages, margins, posteriors, lists, scores, llrs = found
+        messages, margins, posteriors, lists, scores, *llrs = found
         assert (messages == messages[0]).all() and messages.max() <= 1 and (margins == 0).all()
         np.testing.assert_allclose(posteriors, posterior, rtol=1e-3)
-        np.testing.assert_allclose(llrs, 0, atol=1e-4)
+        np.testing.assert_allclose(np.hstack(llrs), 0, atol=1e-4)
         assert len(set(ref.numbers(lists[0]))) == 3 and not np.isnan(scores).any()
 
 

@@ -6,6 +6,8 @@ import numpy as np
 from gnuradio import mailman as mm
 from scipy.special import logsumexp
 
+FEW_FRAMES = 19  # more than a block, for the checks that take long
+
 # Conway polynomials from Luebeck's tables, highest power first, without the leading 1.
 CONWAY = {
     4: [1, 1],
@@ -179,15 +181,17 @@ def numbers(messages, q=2):
     return messages.astype(int) @ q ** np.arange(messages.shape[-1])[::-1]
 
 
+def close(ours, exact):
+    assert ours.shape == exact.shape
+    np.testing.assert_allclose(ours, exact, rtol=3e-4, atol=3e-4)
+
+
 def check(decoder, words, y, size=5, scores=None):
     """Holds every result that the decoder offers to the brute force."""
     code, channel = decoder.code, decoder.channel
     if scores is None:
         scores = log_likelihoods(words, code.q, channel, y)
     ranked = -np.sort(-scores, axis=1)
-
-    def close(ours, exact):
-        np.testing.assert_allclose(ours, exact, rtol=3e-4, atol=3e-4)
 
     def scores_of(messages):
         return np.take_along_axis(scores, numbers(messages, code.q), axis=1)
@@ -216,13 +220,43 @@ def check(decoder, words, y, size=5, scores=None):
     exact = 1 / np.exp(scores - ranked[:, :1]).sum(axis=1)
     np.testing.assert_allclose(posteriors, exact, rtol=5e-4)
     if complete and code.q.bit_count() == 1:
-        llrs = decoder.bit_llrs(y)
-        bits = code.k * (code.q.bit_length() - 1)
-        assert llrs.shape == (len(y), bits)
-        for bit in range(bits if len(y) else 0):
-            ones = np.arange(code.size) >> (bits - 1 - bit) & 1 == 1
-            sums = [logsumexp(np.where(side, scores, -np.inf), axis=1) for side in (ones, ~ones)]
-            close(llrs[:, bit], sums[0] - sums[1])
+        close(decoder.bit_llrs(y), llrs_of(all_messages(code.q, code.k), code.q, scores))
+        check_code_llrs(decoder, words, y[:FEW_FRAMES], scores[:FEW_FRAMES])
+
+
+def llrs_of(symbols, q, scores):
+    """Of each bit of the symbols that each word has; 0 where no word is possible."""
+    bits = symbols[..., None] >> np.arange(q.bit_length() - 1)[::-1] & 1
+    llrs = []
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for ones in bits.reshape(len(bits), -1).T == 1:
+            sides = [np.where(side, scores, -np.inf) for side in (ones, ~ones)]
+            one, zero = (logsumexp(side, axis=1) if len(side) else side[:, 0] for side in sides)
+            llrs.append(np.where(np.isinf(one) & np.isinf(zero), 0, one - zero))
+    return np.transpose(llrs)
+
+
+def has_memory(channel):
+    return getattr(channel, "memory", len(getattr(channel, "taps", [1])) - 1) > 0
+
+
+def check_code_llrs(decoder, words, y, scores=None, most_samples=3):
+    """An extrinsic LLR is the plain one of the frame with that sample erased."""
+    code, channel = decoder.code, decoder.channel
+    if scores is None:
+        scores = log_likelihoods(words, code.q, channel, y)
+    close(decoder.code_llrs(y), llrs_of(words, code.q, scores))
+    if has_memory(channel):
+        return
+    extrinsic = decoder.code_llrs(y, extrinsic=True)
+    step = 2 if isinstance(channel, mm.Fading) else 1
+    samples = y.shape[1] // step
+    for sample in np.unique(np.linspace(0, samples - 1, most_samples).astype(int)):
+        erased = y.copy()
+        erased[:, step * sample] = 255 if y.dtype == np.uint8 else np.nan
+        own = np.split(words, samples, axis=1)[sample]
+        exact = llrs_of(own, code.q, log_likelihoods(words, code.q, channel, erased))
+        close(np.split(extrinsic, samples, axis=1)[sample], exact)
 
 
 def channels_for(q, n, random):
@@ -268,7 +302,6 @@ def engines_for(code, channel):
     engines = ["auto", "mailman", "numba"]
     if code.is_linear:
         engines += ["trellis"] + ["syndrome"] * isinstance(channel, mm.Hard)
-        memory = getattr(channel, "memory", len(getattr(channel, "taps", [1])) - 1)
-        bitwise = not memory and len(getattr(channel, "constellation", [0, 1])) == 2
+        bitwise = not has_memory(channel) and len(getattr(channel, "constellation", [0, 1])) == 2
         engines += ["search"] * (code.q == 2 and bitwise)
     return engines

@@ -304,6 +304,7 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "symbols": ({"form": "stream", "engine": "search", "budget": 99}, "byte", 1),
         "lists": ({"form": "list", "size": 2}, "byte", 8),
         "soft": ({"form": "soft"}, "float", 4),
+        "extrinsic": ({"form": "soft", "llrs": "extrinsic"}, "float", 8),
         "in_python": ({"implementation": "python"}, "byte", 4),
         "python_symbols": ({"implementation": "python", "python_form": "stream"}, "byte", 1),
     }
@@ -318,9 +319,9 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
 
     for name in ("vectors", "symbols", "lists", "in_python", "python_symbols"):
         assert getattr(graph, f"{name}_out").data()[:4] == [1, 0, 1, 1]
-    np.testing.assert_allclose(
-        graph.soft_out.data(), mm.Decoder(code, mm.AWGN(1.0)).bit_llrs(y), 1e-5
-    )
+    decoder = mm.Decoder(code, mm.AWGN(1.0))
+    np.testing.assert_allclose(graph.soft_out.data(), decoder.bit_llrs(y), 1e-5)
+    np.testing.assert_allclose(graph.extrinsic_out.data(), decoder.code_llrs(y, True), 1e-5)
     assert [getattr(graph, name).n for name in codes] == [8, 7, 7, 7, 2, 7, 96, 96, 48, 108, 8, 21]
     assert graph.checksum.k == 33
     assert [str(getattr(graph, f"on_{kind}")) for kind in kinds] == [

@@ -72,6 +72,7 @@ public:
     size_t budget() const { return budget_; }
     size_t items_per_frame() const;
     size_t bits_per_message() const;
+    size_t bits_per_word() const;
 
     /// Builds what this result needs, if that has not happened yet; throws if it cannot be had.
     Plan plan(Result result = Result::decision, size_t list_size = 1) const;
@@ -92,6 +93,11 @@ public:
     /// bits_per_message() values a frame. q must be a power of two; a symbol's top bit is first.
     void bit_llrs(Samples samples, float* llrs, History* history = nullptr,
                   float* gaps = nullptr) const;
+    /// The same for the bits_per_word() bits of the codeword. An extrinsic LLR leaves out the sample
+    /// that carries its bit, which needs a channel without memory. Both kinds of LLR are estimates
+    /// where a budget makes the plan's engine "search".
+    void code_llrs(Samples samples, float* llrs, bool extrinsic = false, History* history = nullptr,
+                   float* gaps = nullptr) const;
 
     /// Compares each frame with the codeword of its message.
     void match(Samples samples, const uint8_t* messages, Match* matches) const;

@@ -6,13 +6,18 @@
 
 namespace gr::mailman {
 
-/// Emits the a-posteriori LLRs of each frame's message bits, as one vector of floats.
+/// Emits each frame's LLRs as one vector of floats. With make(), they are those of the message bits.
 class ml_soft_decoder : virtual public gr::sync_decimator, public channel_control {
 public:
     using sptr = std::shared_ptr<ml_soft_decoder>;
 
     static sptr make(const Code& code, const Channel& channel, const std::string& engine = "auto",
                      size_t threads = 1, const std::string& length_tag = "", size_t budget = 0);
+
+    /// `result` is Result::bit_llrs, Result::code_llrs or Result::extrinsic_llrs.
+    static sptr make_for(Result result, const Code& code, const Channel& channel,
+                         const std::string& engine = "auto", size_t threads = 1,
+                         const std::string& length_tag = "", size_t budget = 0);
 };
 
 }  // namespace gr::mailman

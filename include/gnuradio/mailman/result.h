@@ -10,6 +10,8 @@ enum class Result {
     list,       ///< the most likely messages, with their log-likelihoods
     bit_llrs,   ///< the a-posteriori log-likelihood ratio of each message bit
     gap,        ///< the decision, and the nats by which an unseen word could beat it; 0 is a proof
+    code_llrs,  ///< the a-posteriori log-likelihood ratio of each bit of the codeword
+    extrinsic_llrs,  ///< the same, without the sample that carries the bit
 };
 
 }  // namespace gr::mailman

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "engine/hadamard/kernels.h"
+#include "engine/hadamard/sums.h"
 #include "engine/shortlist.h"
-#include "engine/sums.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman::detail {
@@ -17,7 +17,7 @@ public:
           n_(layout.n),
           block_(layout),
           work_(2 * n_),
-          signs_(n_),
+          signs_(3 * n_),
           messages_(2 * n_) {}
 
     void run(const Job& job) override {
@@ -25,9 +25,7 @@ public:
             const Job part = job.slice(first, kLanes);
             part.load(block_);
             if (job.is_sum()) {
-                sums_.reset(part, block_.scale);
-                for_each_coset([&] { sums_.add(work_.data(), messages_.data(), 2 * n_); });
-                sums_.emit(part);
+                sum_cosets(cosets_, block_, part, signs_.data(), sums_);
             } else {
                 const uint32_t all = (1U << part.frames) - 1;
                 const uint32_t left = job.result == Result::list ? all : decide_clear_frames(part);
@@ -63,7 +61,10 @@ private:
             lists_[lane].reset(Shortlist::size_for(job.result, job.list_size));
             limits.lane[lane] = ((lanes >> lane) & 1) != 0 ? kInfinity : -1;
         }
-        for_each_coset([&] {
+        for (size_t coset = 0; coset < cosets_.count(); ++coset) {
+            cosets_.step(coset, signs_.data());
+            cosets_.write_messages(coset, messages_.data());
+            coset_costs(cosets_, signs_.data(), block_.rows.data(), work_.data());
             for (size_t r = next_within(work_.data(), 0, 2 * n_, limits); r < 2 * n_;
                  r = next_within(work_.data(), r + 1, 2 * n_, limits)) {
                 for (uint32_t left = lanes; left != 0; left &= left - 1) {
@@ -73,26 +74,11 @@ private:
                     limits.lane[lane] = lists_[lane].limit();
                 }
             }
-        });
+            if (coset % 64 == 63) poll_interrupt();
+        }
         for (; lanes != 0; lanes &= lanes - 1) {
             const size_t lane = lowest_bit(lanes);
             lists_[lane].emit(job, lane, block_.scale.lane[lane]);
-        }
-    }
-
-    /// Calls `visit` with each coset's costs in `work_`, and its messages in `messages_`.
-    template <class Visit>
-    void for_each_coset(const Visit& visit) {
-        for (size_t coset = 0; coset < cosets_.count(); ++coset) {
-            cosets_.step(coset, at_least(signs_, n_));
-            const uint32_t leader = cosets_.message(coset, 0, false);
-            for (size_t u = 0; u < n_; ++u) {
-                messages_[2 * u] = leader ^ cosets_.row_messages[u];
-                messages_[2 * u + 1] = messages_[2 * u] ^ cosets_.ones_message;
-            }
-            coset_costs(cosets_, signs_.data(), block_.rows.data(), work_.data());
-            visit();
-            if (coset % 64 == 63) poll_interrupt();
         }
     }
 
@@ -104,7 +90,7 @@ private:
     std::vector<uint32_t> messages_;
     Peaks peaks_{};
     std::array<Shortlist, kLanes> lists_;
-    Sums sums_;
+    Rows sums_;
 };
 
 class HadamardEngine : public Engine {
@@ -128,7 +114,7 @@ public:
             estimate.operations /= 2;
             estimate.cycles = signed_pass + (ties_often_ ? adding_pass / 2 : 0);
         } else if (result != Result::list) {
-            estimate.cycles = adding_pass + words * Sums::cycles_per_word(code_, result) / kLanes;
+            estimate.cycles = adding_pass + words * (result == Result::posterior ? 2 : 10) / kLanes;
         }
         return estimate;
     }

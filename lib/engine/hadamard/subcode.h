@@ -24,6 +24,15 @@ struct Cosets {
         return message;
     }
 
+    /// Those of all its words, with (u, c) at 2u + c.
+    void write_messages(size_t coset, uint32_t* messages) const {
+        const uint32_t leader = message(coset, 0, false);
+        for (const uint32_t row : row_messages) {
+            *messages++ = leader ^ row;
+            *messages++ = leader ^ row ^ ones_message;
+        }
+    }
+
     /// Turns the leader of the coset before into this one's. In Gray code that takes one xor.
     void step(size_t coset, uint32_t* signs) const {
         if (coset == 0) return (void)std::copy(offset.begin(), offset.end(), signs);

@@ -3,16 +3,15 @@
 #include <cmath>
 
 #include "engine/mailman/kernels.h"
+#include "engine/mailman/sums.h"
 #include "engine/screen/direct.h"
 #include "engine/shortlist.h"
-#include "engine/sums.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman::detail {
 namespace {
 
 constexpr size_t kScanGroups = 2048;  // between two second passes
-constexpr size_t kSumGroups = 16;     // in a tile of exact costs
 constexpr size_t kFewFrames = 6;      // up to here, one frame at a time beats a batch
 
 // Where an average word's bound lies. The best two words are rarely above average, so bytes can
@@ -26,8 +25,7 @@ public:
         : plan_(plan),
           sections_(plan.sections),
           layout_(layout),
-          blocks_(2, CostBlock(layout, sections_.end_row() - layout.rows())),
-          tile_(kSumGroups * kGroup) {
+          blocks_(2, CostBlock(layout, sections_.end_row() - layout.rows())) {
         size_t entries = 0;
         for (size_t s = 0; s < sections_.count(); ++s) {
             entries += sections_[s].wiring.entries;
@@ -49,7 +47,8 @@ public:
         for (size_t first = 0; first < job.frames; first += step) {
             const Job part = job.slice(first, step);
             if (job.is_sum()) {
-                sum(part);
+                part.load(blocks_[0]);
+                sum_words(plan_, blocks_[0], part, sums_);
             } else if (!search_one_by_one(part)) {
                 search_batch(part);
             }
@@ -167,20 +166,6 @@ private:
         return true;
     }
 
-    void sum(const Job& job) {
-        job.load(blocks_[0]);
-        sections_.fill_halves(blocks_[0].rows.data(), kLanes);
-        sections_.fill_wholes(blocks_[0].rows.data(), kLanes);
-        sums_.reset(job, blocks_[0].scale);
-        for (size_t group = 0; group < plan_.groups(); group += kSumGroups) {
-            const size_t count = std::min(kSumGroups, plan_.groups() - group);
-            score_groups(plan_, group, count, blocks_[0].rows.data(), tile_.data());
-            sums_.add(tile_.data(), &plan_.messages[group * kGroup], count * kGroup);
-            poll_interrupt();
-        }
-        sums_.emit(job);
-    }
-
     const MailmanPlan& plan_;
     const Sections& sections_;
     Layout layout_;
@@ -193,8 +178,7 @@ private:
     std::array<Shortlist, kWideLanes> lists_;
     std::vector<Nibbles> word_bounds_;
     std::vector<uint32_t> found_slots_;
-    Rows tile_;
-    Sums sums_;
+    Rows sums_;
 };
 
 class MailmanEngine : public Engine {
@@ -243,10 +227,9 @@ private:
                           196 * std::min<double>(kScanGroups, shape_.groups);
         estimate.building_cycles = code_.size() * (300 + 20 * static_cast<double>(code_.n()));
         const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
-        if (result == Result::posterior || result == Result::bit_llrs) {
-            estimate.cycles =
-                tables +
-                (shape_.cycles + code_.size() * Sums::cycles_per_word(code_, result)) / kLanes;
+        if (is_sum(result)) {
+            const double per_word = result == Result::posterior ? 2 : 10;
+            estimate.cycles = tables + (shape_.cycles + code_.size() * per_word) / kLanes;
             return estimate;
         }
         const double scored =

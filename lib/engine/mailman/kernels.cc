@@ -286,31 +286,6 @@ size_t scan_kernel(const MailmanPlan& plan, size_t first_group, size_t count, Sc
     return hit - scan.hits.data();
 }
 
-void score_kernel(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
-                  Row* costs) {
-    for (size_t g = first_group; g < first_group + count; ++g, costs += kGroup) {
-        for (size_t lane = 0; lane < kLanes; lane += kStep) {
-            const uint16_t* index = &plan.indices[g * plan.stride];
-            Floats prefix = splat(0);
-            for (size_t s = 0; s < plan.shared; ++s) {
-                prefix += load(rows[plan.sections[s].row + *index++ / kIndexScale], lane);
-            }
-            Floats sums[kGroup];
-            for (Floats& sum : sums) sum = prefix;
-            for (size_t s = plan.shared; s < plan.sections.count(); ++s) {
-                const float* table = rows[plan.sections[s].row].lane + lane;
-                for (Floats& sum : sums) {
-                    sum += hn::Load(kFloat, table + *index++ * (kLanes / kIndexScale));
-                }
-            }
-            for (size_t member = 0; member < kGroup; ++member) {
-                const bool padding = plan.messages[g * kGroup + member] == kPadding;
-                store(padding ? splat(kInfinity) : sums[member], costs[member], lane);
-            }
-        }
-    }
-}
-
 }  // namespace gr::mailman::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -320,7 +295,6 @@ namespace gr::mailman::detail {
 HWY_EXPORT(gain_kernel);
 HWY_EXPORT(table_kernel);
 HWY_EXPORT(scan_kernel);
-HWY_EXPORT(score_kernel);
 
 void choose_gain(const Row* costs, const Layout& layout, float average, Row& gain, Row& total) {
     MAILMAN_DISPATCH(gain_kernel)(costs, layout, average, gain, total);
@@ -333,11 +307,6 @@ void bound_table(const Sections& sections, size_t section, const Row* const* row
 
 size_t scan_groups(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan) {
     return MAILMAN_DISPATCH(scan_kernel)(plan, first_group, count, scan);
-}
-
-void score_groups(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
-                  Row* costs) {
-    MAILMAN_DISPATCH(score_kernel)(plan, first_group, count, rows, costs);
 }
 
 }  // namespace gr::mailman::detail

@@ -48,8 +48,4 @@ struct Scan {
 /// Returns the number of hits. Both `first_group` and `count` are even in a mirrored plan.
 size_t scan_groups(const MailmanPlan& plan, size_t first_group, size_t count, Scan& scan);
 
-/// The exact costs of `count` groups, in 16 lanes; padding costs infinity.
-void score_groups(const MailmanPlan& plan, size_t first_group, size_t count, const Row* rows,
-                  Row* costs);
-
 }  // namespace gr::mailman::detail

@@ -17,7 +17,8 @@ Basis::Basis(const SearchPlan& plan)
       tableau_(plan),
       positions_(plan.k + 1),
       word_(plan.n + 32),
-      flipped_(plan.width) {}
+      flipped_(plan.width),
+      other_(divide_up(plan.k, 64)) {}
 
 float Basis::floor_at(size_t rank) const {
     const uint32_t bits = sliced_->keys[rank].lane[lane_] & ~plan.position_mask;
@@ -74,6 +75,15 @@ float Basis::cost_of(const uint64_t* pattern, uint64_t* flipped) const {
     return cost;
 }
 
+float Basis::cost_beside(const uint64_t* pattern, size_t j) {
+    std::copy_n(pattern, other_.size(), other_.begin());
+    other_[j / 64] ^= uint64_t{1} << j % 64;
+    const float own = std::exchange(weights[j], 0);
+    const float cost = cost_of(other_.data(), flipped_.data());
+    weights[j] = own;
+    return cost;
+}
+
 float Basis::apply(const uint64_t* pattern, uint64_t* flipped) const {
     std::copy(syndrome.begin(), syndrome.end(), flipped);
     float cost = 0;
@@ -101,7 +111,7 @@ void Basis::write_sliced(const Sliced& sliced, size_t lane, uint8_t* message) {
     plan.code.recover(word_.data(), message);
 }
 
-void Basis::write_message(const uint64_t* pattern, uint8_t* message) {
+const uint8_t* Basis::word_of(const uint64_t* pattern) {
     unpack(*sliced_, lane_);
     if (pattern != nullptr) {
         apply(pattern, flipped_.data());
@@ -109,7 +119,11 @@ void Basis::write_message(const uint64_t* pattern, uint8_t* message) {
     }
     for_each_bit(pattern != nullptr ? flipped_.data() : syndrome.data(), plan.width,
                  [&](size_t row) { word_[tableau_.checks[row]] ^= 1; });
-    plan.code.recover(word_.data(), message);
+    return word_.data();
+}
+
+void Basis::write_message(const uint64_t* pattern, uint8_t* message) {
+    plan.code.recover(word_of(pattern), message);
 }
 
 }  // namespace gr::mailman::detail

@@ -18,13 +18,17 @@ public:
 
     /// It adds in the order that the walk does. `flipped` is scratch.
     float cost_of(const uint64_t* pattern, uint64_t* flipped) const;
-    /// A null pattern is the empty one, and needs no expand().
+    /// The cost of the word that differs from a pattern's in bit j, without that position's own.
+    float cost_beside(const uint64_t* pattern, size_t j);
+    /// A null pattern is the empty one, and needs no expand(). The word lasts until the next call.
+    const uint8_t* word_of(const uint64_t* pattern);
     void write_message(const uint64_t* pattern, uint8_t* message);
     /// The same for a frame whose bits are a codeword as they are. It needs no start().
     void write_sliced(const Sliced& sliced, size_t lane, uint8_t* message);
     /// The checks that a pattern flips; returns its own cost.
     float apply(const uint64_t* pattern, uint64_t* flipped) const;
 
+    size_t position_of(size_t j) const { return positions_[j]; }
     float weight_at(size_t position) const { return sliced_->weights[position].lane[lane_]; }
     bool bit_at(size_t position) const {
         return (sliced_->bits[position / 32].lane[lane_] << position % 32 >> 31) != 0;
@@ -56,6 +60,7 @@ private:
     std::vector<uint16_t> positions_;
     std::vector<uint8_t> word_;
     std::vector<uint64_t> flipped_;
+    std::vector<uint64_t> other_;
 };
 
 }  // namespace gr::mailman::detail

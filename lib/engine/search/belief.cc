@@ -8,6 +8,8 @@ namespace gr::mailman::detail {
 namespace {
 
 constexpr double kNothing = -std::numeric_limits<double>::infinity();
+// Past this many nats, a sample hides the words that disagree with it from the walk.
+constexpr double kPinned = 500;
 
 double log_add(double a, double b) {
     const double high = std::max(a, b);
@@ -18,10 +20,7 @@ double log_add(double a, double b) {
 
 Belief::Belief(Basis& basis)
     : basis_(basis),
-      ones_(basis.plan.k),
-      zeros_(basis.plan.k),
       message_(basis.plan.k),
-      other_(basis.plan.k),
       pattern_(divide_up(basis.plan.k, 64)) {}
 
 /// A histogram of the bound that the walk went by, over all patterns. Each bin is scaled by
@@ -108,37 +107,81 @@ float Belief::posterior() const {
     return static_cast<float>(std::ldexp(alone, -static_cast<int>(basis_.free)));
 }
 
-void Belief::bit_llrs(const Walk& walk, float* llrs) {
-    const SearchPlan& plan = basis_.plan;
-    if (walk.best == kInfinity) return (void)std::fill_n(llrs, plan.k, 0);
-    std::fill(ones_.begin(), ones_.end(), 0);
-    std::fill(zeros_.begin(), zeros_.end(), 0);
+const uint8_t* Belief::bits_of(const uint64_t* pattern, Result result) {
+    if (result != Result::bit_llrs) return basis_.word_of(pattern);
+    basis_.write_message(pattern, message_.data());
+    return message_.data();
+}
+
+/// The LLR of a position among the unseen words, which follow the channel.
+double Belief::prior(size_t position, double tilted) const {
+    const float weight = basis_.weight_at(position);
+    return (basis_.bit_at(position) ? weight : -weight) *
+           (weight < basis_.floors[basis_.free] ? scale_ : tilted);
+}
+
+void Belief::llrs(const Walk& walk, const Job& job, float* llrs) {
+    const Linear& code = basis_.plan.code;
+    const size_t count = job.width();
+    if (walk.best == kInfinity) return (void)std::fill_n(llrs, count, 0);
+    for (auto& masses : seen_) masses.assign(count, 0);
     for (size_t rank = 0; rank < walk.seen.size(); ++rank) {
         const double mass = std::exp(-scale_ * gap(walk.best, walk.seen.cost(rank)));
-        basis_.write_message(walk.seen.pattern(rank), message_.data());
-        for (size_t i = 0; i < plan.k; ++i) (message_[i] != 0 ? ones_ : zeros_)[i] += mass;
+        const uint8_t* bits = bits_of(walk.seen.pattern(rank), job.result);
+        for (size_t i = 0; i < count; ++i) seen_[bits[i]][i] += mass;
     }
     // Words that fell off the end of the list are no likelier than its last.
     const double rest = log_add(log_unseen_, -scale_ * (walk.seen.limit() - walk.best));
     const double tilted = tilted_scale(walk);
-    for (size_t i = 0; i < plan.k; ++i) {
-        double prior = 0;  // an unseen word follows the channel, where the bit itself was sent
-        if (plan.code.systematic()) {
-            const size_t position = plan.code.information_set()[i];
-            const bool one = basis_.bit_at(position) != (plan.code.offset()[position] != 0);
-            const float weight = basis_.weight_at(position);
-            prior =
-                (one ? weight : -weight) * (weight < basis_.floors[basis_.free] ? scale_ : tilted);
+    if (job.result == Result::extrinsic_llrs) leave_out_samples(walk, rest, llrs);
+    for (size_t i = 0; i < count && job.result != Result::extrinsic_llrs; ++i) {
+        double lean = 0;
+        if (job.result == Result::code_llrs) {
+            lean = prior(i, tilted);
+        } else if (code.systematic()) {
+            const size_t position = code.information_set()[i];
+            lean = (code.offset()[position] != 0 ? -1 : 1) * prior(position, tilted);
         }
-        const double one = log_add(std::log(ones_[i]), rest - log_add(0, -prior));
-        llrs[i] = static_cast<float>(one - log_add(std::log(zeros_[i]), rest - log_add(0, prior)));
+        const double one = log_add(std::log(seen_[1][i]), rest - log_add(0, -lean));
+        llrs[i] = static_cast<float>(one - log_add(std::log(seen_[0][i]), rest - log_add(0, lean)));
     }
-    basis_.write_message(nullptr, message_.data());
+    const uint8_t* bits = bits_of(nullptr, job.result);
+    first_.assign(bits, bits + count);
     for (size_t j = 0; j < basis_.free; ++j) {
         pattern_[j / 64] = uint64_t{1} << j % 64;
-        basis_.write_message(pattern_.data(), other_.data());
+        bits = bits_of(pattern_.data(), job.result);
         pattern_[j / 64] = 0;
-        for (size_t i = 0; i < plan.k; ++i) llrs[i] = other_[i] != message_[i] ? 0 : llrs[i];
+        for (size_t i = 0; i < count; ++i) llrs[i] = bits[i] != first_[i] ? 0 : llrs[i];
+    }
+}
+
+/// Without its sample, the words that disagree with a bit gain that sample's weight. The unseen
+/// ones say nothing of it then, and weigh the same on both sides.
+void Belief::leave_out_samples(const Walk& walk, double rest, float* llrs) {
+    const SearchPlan& plan = basis_.plan;
+    const auto seen = [&](size_t i, bool agrees) { return seen_[basis_.bit_at(i) == agrees ? 1 : 0][i]; };
+    const auto nats = [&](size_t i) { return scale_ * basis_.weight_at(i); };
+    // Rivals at a pinned position are out of sight, and taken to be as likely as at the others.
+    double rivals = 0;
+    double count = 0;
+    for (size_t i = 0; i < plan.n; ++i) {
+        if (nats(i) == 0 || nats(i) > kPinned || seen(i, false) > seen(i, true)) continue;
+        rivals += seen(i, false) * std::exp(nats(i));
+        ++count;
+    }
+    const double usual = count > 0 ? std::log(rivals / count) : kNothing;
+    const auto write = [&](size_t i, double hidden) {
+        const double unseen = rest - log_add(0, -nats(i));
+        const double other = seen(i, false) > 0 ? std::log(seen(i, false)) + nats(i) : hidden;
+        const double lead = log_add(std::log(seen(i, true)), unseen) - log_add(other, unseen);
+        llrs[i] = static_cast<float>(basis_.bit_at(i) ? lead : -lead);
+    };
+    for (size_t i = 0; i < plan.n; ++i) write(i, nats(i) > kPinned ? usual : kNothing);
+    // The basis knows one such rival. On pure erasures there can be no other.
+    for (size_t j = 0; j < plan.k; ++j) {
+        if (nats(basis_.position_of(j)) <= kPinned) continue;
+        const float cost = basis_.cost_beside(walk.best_pattern.data(), j);
+        write(basis_.position_of(j), std::max(usual, scale_ * (walk.best - cost)));
     }
 }
 

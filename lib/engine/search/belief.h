@@ -1,10 +1,13 @@
 #pragma once
 
+#include <array>
+
+#include "engine/engine.h"
 #include "engine/search/walk.h"
 
 namespace gr::mailman::detail {
 
-/// Estimates posteriors and bit LLRs from the words that a walk has seen, and from what a random
+/// Estimates posteriors and LLRs from the words that a walk has seen, and from what a random
 /// code would hold among those that it has not: 2^(k - n) of the likelihood of all bit patterns
 /// there. See arXiv:2406.11782.
 class Belief {
@@ -19,20 +22,23 @@ public:
     /// Whether it hardly matters if the code has ten times more unseen words than a random one.
     bool is_settled() const;
     float posterior() const;
-    void bit_llrs(const Walk& walk, float* llrs);
+    /// For any of the three kinds of LLR.
+    void llrs(const Walk& walk, const Job& job, float* llrs);
 
 private:
     double log_unseen(const Walk& walk);
     double tilted_scale(const Walk& walk) const;
+    const uint8_t* bits_of(const uint64_t* pattern, Result result);
+    double prior(size_t position, double tilted) const;
+    void leave_out_samples(const Walk& walk, double rest, float* llrs);
 
     Basis& basis_;
     double scale_ = 0;
     double log_seen_ = 0;  // both relative to the best word
     double log_unseen_ = 0;
-    std::vector<double> ones_;
-    std::vector<double> zeros_;
+    std::array<std::vector<double>, 2> seen_;  // for each bit, the likelihood with either value
     std::vector<uint8_t> message_;
-    std::vector<uint8_t> other_;
+    std::vector<uint8_t> first_;
     std::vector<uint64_t> pattern_;
 };
 

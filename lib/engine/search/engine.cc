@@ -83,8 +83,8 @@ private:
             job.values[lane] = gap(walk_.seen.cost(0), walk_.seen.cost(1)) * scale;
         } else if (job.result == Result::posterior) {
             job.values[lane] = belief_.posterior();
-        } else if (job.result == Result::bit_llrs) {
-            belief_.bit_llrs(walk_, job.values + lane * plan_.k);
+        } else if (gives_llrs(job.result)) {
+            belief_.llrs(walk_, job, job.values + lane * job.width());
         } else if (job.result == Result::list) {
             float* scores = job.values + lane * job.list_size;
             scores[0] = 0 - (job.list_size > 1 ? walk_.seen.cost(0) : walk_.best) * scale;

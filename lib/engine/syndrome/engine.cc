@@ -171,8 +171,8 @@ public:
     SyndromeEngine(Code code, double cosets) : code_(std::move(code)), cosets_(cosets) {}
 
     Estimate estimate(Result result, size_t /*list_size*/) const override {
-        if (result == Result::list || result == Result::bit_llrs) {
-            return impossible("it gives decisions, margins and posteriors, not lists or bit LLRs");
+        if (result == Result::list || gives_llrs(result)) {
+            return impossible("it gives decisions, margins and posteriors, not lists or LLRs");
         }
         const auto n = static_cast<double>(code_.n());
         const bool packed = PackedSyndromes::serves(code_.q(), code_.n(), code_.k());

@@ -3,11 +3,10 @@
 #include <optional>
 
 #include "engine/screen/leader.h"
-#include "engine/trellis/marginals.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
-#include "engine/trellis/products.h"
 #include "engine/trellis/rounded.h"
+#include "engine/trellis/sums.h"
 
 namespace gr::mailman::detail {
 namespace {
@@ -20,18 +19,14 @@ public:
           block_(tree.layout),
           entries_(tree.nodes.size() * kLanes),
           word_(tree.layout.n),
-          lister_(tree),
-          marginals_(tree),
-          products_(tree) {}
+          lister_(tree) {}
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
             const Job part = job.slice(first, kLanes);
             part.load(block_);
-            if (job.result == Result::posterior) {
-                marginals_.posteriors(block_, part);
-            } else if (job.result == Result::bit_llrs) {
-                bit_llrs(part);
+            if (job.is_sum()) {
+                sum_tree(tree_, recipes_, block_, part, sums_);
             } else if (job.result == Result::list) {
                 combine(tree_.own_steps, at_least(block_.rows, tree_.own_rows), part.frames);
                 for (size_t lane = 0; lane < part.frames; ++lane) lister_.list(block_, lane, part);
@@ -42,19 +37,6 @@ public:
     }
 
 private:
-    void bit_llrs(const Job& job) {
-        const uint64_t doubts =
-            Products::fits(tree_) ? products_.run(block_, job) : ~(~0U << job.frames);
-        if (doubts == 0) return;
-        const size_t bits = recipes_.size();
-        Job all = job;
-        all.values = at_least(llrs_, kLanes * bits);
-        marginals_.bit_llrs(block_, recipes_, all);
-        for_each_bit(&doubts, 1, [&](size_t lane) {
-            std::copy_n(&llrs_[lane * bits], bits, job.values + lane * bits);
-        });
-    }
-
     /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
     /// along that path.
     void decide(const Job& job) {
@@ -100,9 +82,7 @@ private:
     std::vector<uint32_t> entries_;  // on the best path, for each node and lane
     std::vector<uint8_t> word_;
     PathLister lister_;
-    Marginals marginals_;
-    Products products_;
-    std::vector<float> llrs_;
+    Rows sums_;
 };
 
 class TrellisEngine : public Engine {
@@ -150,7 +130,7 @@ public:
             estimate.cycles = (5 * size.pairs + 30 * (size.pairs - size.entries)) / kLanes;
             estimate.memory += 2 * pass + costs;
         } else {
-            const bool systematic = code_.linear().systematic();
+            const bool systematic = code_.linear().systematic() || gives_code_llrs(result);
             const double passes = 3 + (systematic ? 0 : 2 * static_cast<double>(code_.k()));
             estimate.operations *= passes;
             estimate.cycles = 30 * passes * size.pairs / kLanes;

@@ -213,6 +213,8 @@ void Tree::assign_rows() {
 
         const Node& left = nodes[node.left];
         const Node& right = nodes[node.right];
+        const size_t fewest = std::min({entries, left.wiring.entries, right.wiring.entries});
+        longest_sum = std::max(longest_sum, node.wiring.pairs.size() / fewest);
         own_steps.emplace_back(node.wiring, left.own_row, right.own_row, node.own_row);
         pass_steps.emplace_back(node.wiring, left.pass_row, right.pass_row, node.pass_row,
                                 node.first_choice);

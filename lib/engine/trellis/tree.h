@@ -60,6 +60,7 @@ struct Tree {
     size_t own_rows = 0;
     size_t pass_rows = 0;
     size_t choice_rows = 0;
+    size_t longest_sum = 0;  ///< the most pairs that meet in an entry, on the way in or out
 
 private:
     void assign_rows();

@@ -8,6 +8,7 @@ import math
 from .. import _checks, _native
 from .._channels import AWGN, Channel
 from .._codes.code import Code
+from .._decoder import LLRS
 
 
 def _code(code: Code) -> _native.Code:
@@ -135,7 +136,10 @@ class ml_list_decoder(_native.ml_list_decoder, _ChannelControl):
 
 
 class ml_soft_decoder(_native.ml_soft_decoder, _ChannelControl):
-    """The a-posteriori LLRs of each frame's message bits, as a vector of floats."""
+    """Each frame's LLRs, as a vector of floats.
+
+    `llrs` is "message" for `Decoder.bit_llrs`, and "code" or "extrinsic" for `Decoder.code_llrs`.
+    """
 
     def __init__(
         self,
@@ -145,8 +149,10 @@ class ml_soft_decoder(_native.ml_soft_decoder, _ChannelControl):
         threads: int = 1,
         length_tag: str = "",
         budget: int | None = None,
+        llrs: str = "message",
     ) -> None:
         super().__init__(
+            LLRS[_checks.option("llrs", llrs, LLRS)],
             _code(code),
             _channel(channel),
             *_search(engine, threads),

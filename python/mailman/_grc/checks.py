@@ -15,6 +15,7 @@ from .._blocks.synchronizers import sync_detector
 from .._blocks.threshold import fit_threshold
 from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
 from .._codes.code import Code
+from .._decoder import LLRS
 from .._experiment.format import MOST_SPAN, PILOTS
 from .._native import Result
 from .._packets.format import Format
@@ -119,7 +120,7 @@ def decoder(p: Any) -> None:
     if p.implementation == "python":
         _decodable(p.code, p.channel, p.reliability, "mailman")
     else:
-        result = {"list": "list", "soft": "bit_llrs"}.get(p.form, p.reliability)
+        result = {"list": "list", "soft": LLRS[p.llrs].name}.get(p.form, p.reliability)
         _decodable(p.code, p.channel, result, p.engine, p.size if p.form == "list" else 1, p.budget)
 
 

@@ -23,4 +23,6 @@ def output_length(settings: Settings, port: int) -> int:
         return size
     if form == "stream" or not isinstance(p.code, Code):
         return 1
-    return p.code.k * (p.code.q.bit_length() - 1 if form == "soft" else size)
+    if form != "soft":
+        return p.code.k * size
+    return (p.code.k if p.llrs == "message" else p.code.n) * (p.code.q.bit_length() - 1)

@@ -19,7 +19,10 @@ from .rows import LANES
 _LOOKUPS = 1 << 17
 """In one call of a compiled loop, which Ctrl-C cannot interrupt."""
 
+_TILE_COSTS = 1 << 16
+"""Words times terms, in a tile of all their costs."""
 
+_LLRS = (Result.bit_llrs, Result.code_llrs, Result.extrinsic_llrs)
 _START = np.repeat(np.array([np.inf, np.inf, 0], np.float32), LANES)
 
 
@@ -30,6 +33,19 @@ def _aligned_rows(count: int) -> Floats:
 
 def _gap(best: NDArray[Any], worse: NDArray[Any]) -> NDArray[Any]:
     return np.where(worse > best, worse - best, 0)
+
+
+def _log_sum(logs: NDArray[Any]) -> NDArray[Any]:
+    top = logs.max(axis=0, initial=-1e300)
+    return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
+
+
+def _without_each(costs: NDArray[Any]) -> NDArray[Any]:
+    """The sum of all rows but each in turn. A subtraction would fail on an infinite one."""
+    others = np.zeros(costs.shape)
+    others[1:] = costs[:-1].cumsum(axis=0, dtype=float)
+    others[:-1] += costs[:0:-1].cumsum(axis=0, dtype=float)[::-1]
+    return others
 
 
 class NumbaEngine:
@@ -59,8 +75,9 @@ class NumbaEngine:
             messages, _, history, _ = self.run(samples, Result.decision, 1, history)
             return messages, gaps[:, None], history, gaps
         code = self._code
-        bits = code.k * (code.q.bit_length() - 1)
-        width = {Result.decision: 0, Result.bit_llrs: bits}.get(result, list_size)
+        width = 0 if result == Result.decision else list_size
+        if result in _LLRS:
+            width = (code.k if result == Result.bit_llrs else code.n) * (code.q.bit_length() - 1)
         messages = np.empty((len(samples), list_size, code.k), np.uint8)
         values = np.empty((len(samples), width), np.float32)
 
@@ -121,18 +138,18 @@ class NumbaEngine:
             else:
                 best[lanes], numbers[lanes] = self._list(rows, frames, size)
             if result == Result.posterior:
-                total = self._log_sums(rows, best[lanes, 0], scales[lanes], 0)[0, 0]
+                tiles = self._logs(rows, best[lanes, 0], scales[lanes])
+                total = _log_sum(np.array([_log_sum(logs) for _, logs in tiles]))
                 values[lanes, 0] = np.exp(-total)
-            elif result == Result.bit_llrs:
-                sums = self._log_sums(rows, best[lanes, 0], scales[lanes], values.shape[1])
-                values[lanes] = (sums[::-1, 1] - sums[::-1, 0]).T
+            elif result in _LLRS:
+                self._llrs(rows, best[lanes, 0], scales[lanes], result, values[lanes])
         messages[:] = self._code._messages(numbers)
 
         if result == Result.margin:
             values[:, 0] = _gap(best[:, 0], best[:, 1]) * scales
         elif result == Result.list:
             values[:] = 0 - best[:, :size] * scales[:, None]
-        elif result != Result.decision:
+        elif result == Result.posterior:
             values[np.isinf(best[:, 0])] = 0  # no codeword can have made this frame
 
     def _best_two(self, rows: Floats) -> Floats:
@@ -145,9 +162,10 @@ class NumbaEngine:
     def _tiles(self, rows: Floats) -> Iterator[tuple[int, Floats]]:
         """The number of each tile's first word, and a row of costs for each of its words."""
         index = self._plan.index
-        tile = _aligned_rows(min(1024, len(index)))
-        for first in range(0, len(index), 1024):
-            some = index[first : first + 1024]
+        step = min(1024, max(LANES, _TILE_COSTS // self.fitted.terms))
+        tile = _aligned_rows(min(step, len(index)))
+        for first in range(0, len(index), step):
+            some = index[first : first + step]
             product.score(rows, some, tile)
             yield first, tile[: len(some) * LANES]
 
@@ -158,18 +176,32 @@ class NumbaEngine:
         halves = np.sort(heaps).view(np.uint32).reshape(frames, size, 2)
         return halves[..., 1].view(np.float32), halves[..., 0]
 
-    def _log_sums(self, rows: Floats, best: Floats, scales: Floats, bits: int) -> NDArray[Any]:
-        """[b, v]: the log of the likelihood, over the best's, of the words whose bit b is v.
-
-        With no bits, [0, 0] has all words.
-        """
-        sums = np.full((max(bits, 1), 2, len(best)), -np.inf)
+    def _logs(
+        self, rows: Floats, best: Floats, scales: Floats
+    ) -> Iterator[tuple[int, NDArray[Any]]]:
+        """Tiles of each word's log-likelihood, less the best one's."""
         for first, tile in self._tiles(rows):
-            logs = -_gap(best, tile.reshape(-1, LANES)[:, : len(best)].astype(np.float64)) * scales
-            numbers = np.arange(first, first + len(logs)) if bits else np.zeros(len(logs), int)
+            costs = tile.reshape(-1, LANES)[:, : len(best)].astype(np.float64)
+            yield first, np.where(np.isinf(costs), -np.inf, -_gap(best, costs) * scales)
+
+    def _llrs(
+        self, rows: Floats, best: Floats, scales: Floats, result: Result, llrs: Floats
+    ) -> None:
+        code, terms = self._code, self.fitted.terms
+        places = np.arange(code.q.bit_length() - 1)[::-1]
+        sums = np.full((llrs.shape[1], 2, len(best)), -np.inf)
+        for first, logs in self._logs(rows, best, scales):
+            symbols = code._messages(np.arange(first, first + len(logs)))
+            if result != Result.bit_llrs:
+                symbols = code.encode(symbols)
+            bits = (symbols[..., None] >> places & 1).reshape(len(logs), -1)
+            by_term = logs[None]
+            if result == Result.extrinsic_llrs:
+                own = bits.reshape(len(logs), terms, -1)
+                columns = own @ (1 << np.arange(own.shape[2])[::-1])
+                cost_rows = (np.arange(terms) << own.shape[2] | columns).T
+                by_term = -_without_each(rows.reshape(-1, LANES)[cost_rows, : len(best)]) * scales
             for bit, value in np.ndindex(sums.shape[:2]):
-                chosen = logs[numbers >> bit & 1 == value]
-                top = chosen.max(axis=0, initial=-1e300)
-                part = top + np.log(np.exp(chosen - top).sum(axis=0))
-                sums[bit, value] = np.logaddexp(sums[bit, value], part)
-        return sums
+                chosen = by_term[bit * len(by_term) // len(sums), bits[:, bit] == value]
+                sums[bit, value] = np.logaddexp(sums[bit, value], _log_sum(chosen))
+        llrs[:] = np.where(np.isinf(sums).all(axis=1), 0, sums[:, 1] - sums[:, 0]).T

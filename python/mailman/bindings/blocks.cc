@@ -44,8 +44,8 @@ auto bind(py::module_& module, const char* name) {
 }
 
 template <class Block>
-void bind_decimator(py::module_& module, const char* name) {
-    bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module, name);
+auto bind_decimator(py::module_& module, const char* name) {
+    return bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module, name);
 }
 
 /// What the Python blocks borrow from the C++ ones.
@@ -100,7 +100,8 @@ void bind_helpers(py::module_& module) {
 void bind_blocks(py::module_& module) {
     bind_decimator<ml_decoder>(module, "ml_decoder");
     bind_decimator<ml_list_decoder>(module, "ml_list_decoder");
-    bind_decimator<ml_soft_decoder>(module, "ml_soft_decoder");
+    bind_decimator<ml_soft_decoder>(module, "ml_soft_decoder")
+        .def(py::init(interruptible(&ml_soft_decoder::make_for)));
     bind<ml_decoder_stream, gr::block, gr::basic_block>(module, "ml_decoder_stream");
     bind<ml_encoder, gr::block, gr::basic_block>(module, "ml_encoder");
     bind<frame_aligner, gr::block, gr::basic_block>(module, "frame_aligner")

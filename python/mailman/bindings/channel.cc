@@ -56,6 +56,8 @@ void bind_channel(py::module_& module) {
         .value("posterior", Result::posterior)
         .value("list", Result::list)
         .value("bit_llrs", Result::bit_llrs)
+        .value("code_llrs", Result::code_llrs)
+        .value("extrinsic_llrs", Result::extrinsic_llrs)
         .value("gap", Result::gap);
 
     py::class_<Channel>(module, "Channel")

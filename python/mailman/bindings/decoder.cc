@@ -14,9 +14,8 @@ py::tuple run(const Decoder& decoder, const py::array& samples, Result result, s
                        decoder.channel().item());
     const size_t frames = view.count / decoder.items_per_frame();
     detail::check_request(decoder.code(), decoder.metric(), result, list_size);
-    size_t width = result == Result::decision ? 0 : list_size;
-    if (result == Result::bit_llrs) width = decoder.bits_per_message();
-    Bytes messages({frames, result == Result::bit_llrs ? 0 : list_size, decoder.code().k()});
+    const size_t width = detail::values_per_frame(decoder.code(), result, list_size);
+    Bytes messages({frames, detail::gives_llrs(result) ? 0 : list_size, decoder.code().k()});
     py::array_t<float> values({frames, width});
     uint8_t* symbols = messages.mutable_data();
     float* floats = values.mutable_data();
@@ -30,6 +29,8 @@ py::tuple run(const Decoder& decoder, const py::array& samples, Result result, s
             decoder.decode_list(view, list_size, symbols, floats, &history, bounds);
         } else if (result == Result::bit_llrs) {
             decoder.bit_llrs(view, floats, &history, bounds);
+        } else if (detail::gives_code_llrs(result)) {
+            decoder.code_llrs(view, floats, result == Result::extrinsic_llrs, &history, bounds);
         } else {
             decoder.decode_with_reliability(view, result, symbols, floats, &history, bounds);
         }
