@@ -5,6 +5,10 @@
 namespace gr::mailman::detail {
 namespace {
 
+// Other rows replace the given ones only if they are narrower by this many bits. One is no sure
+// gain: a tail-biting width counts every start state, and most frames need only a few.
+constexpr size_t kLeastNarrowing = 2;
+
 std::optional<ShiftRegister> read(const Matrix& rows, bool tail_biting) {
     const size_t steps = rows.rows();
     ShiftRegister encoder{steps, 0, tail_biting, {}};
@@ -51,7 +55,7 @@ std::optional<Matrix> as_shift_register(const Matrix& rows) {
     const auto given = ShiftRegister::of(rows);
     Matrix shortest = shortest_rows(rows);
     const auto other = ShiftRegister::of(shortest);
-    if (other && (!given || other->width() + 1 < given->width())) return shortest;
+    if (other && (!given || other->width() + kLeastNarrowing <= given->width())) return shortest;
     return given ? std::optional(rows) : std::nullopt;
 }
 
