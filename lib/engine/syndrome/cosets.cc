@@ -9,7 +9,9 @@
 namespace gr::mailman::detail {
 namespace {
 constexpr uint8_t kUnreached = 200;  // true weights stay below 2 (n - k) + 2
-}
+// A binary table is updated in runs of this many cosets, which vectorise and stay in the cache.
+constexpr size_t kRun = 512;
+}  // namespace
 
 CosetTable::CosetTable(const Linear& code)
     : field_(code.field()),
@@ -27,8 +29,16 @@ CosetTable::CosetTable(const Linear& code)
         }
     }
     weights_[0].leader = 0;
-    for (size_t position = 0; position < n_; ++position) admit_errors_at(position);
+    for (size_t position = 0; position < n_; ++position) {
+        if (builds_in_runs(field_.q(), size())) {
+            admit_flips_at(position);
+        } else {
+            admit_errors_at(position);
+        }
+    }
 }
+
+bool CosetTable::builds_in_runs(size_t q, size_t cosets) { return q == 2 && cosets >= kRun; }
 
 /// A line is the q syndromes that differ by an error at `position`: line[a] = line[0] + a * column.
 /// For a column of zeros they are all the same one.
@@ -89,6 +99,43 @@ void CosetTable::admit_errors_at(size_t position) {
                 }
             }
         });
+}
+
+/// The same for a binary code, where a line is a pair, and each run of cosets faces one other.
+void CosetTable::admit_flips_at(size_t position) {
+    const size_t column = syndrome(position, 1);
+    using Run = std::array<Weights, kRun>;
+    const auto facing = [&](size_t first) {
+        Run run;  // NOLINT(*-member-init): filled just below
+        const Weights* others = &weights_[(first ^ column) / kRun * kRun];
+        for (size_t i = 0; i < kRun; ++i) run[i] = others[i ^ (column % kRun)];
+        return run;
+    };
+    const auto admit = [&](size_t first, const Run& others) {
+        Weights* own = &weights_[first];
+        std::array<uint8_t, kRun> lighter;  // NOLINT(*-member-init): filled just below
+        for (size_t i = 0; i < kRun; ++i) {
+            const auto [leader, runner_up] = own[i];
+            const uint8_t lightest = others[i].leader + 1;
+            const uint8_t second = others[i].runner_up + 1;
+            lighter[i] = lightest < leader ? 1 : 0;
+            own[i].leader = std::min(leader, lightest);
+            own[i].runner_up = std::min(std::max(leader, lightest), std::min(runner_up, second));
+        }
+        for (size_t i = 0; i < kRun; i += 8) {
+            for (uint64_t bits = load_eight(&lighter[i]); bits != 0; bits &= bits - 1)
+                last_errors_[first + i + lowest_bit(bits) / 8] = {static_cast<uint16_t>(position),
+                                                                  1};
+        }
+    };
+    for (size_t first = 0; first < size(); first += kRun) {
+        const size_t other = (first ^ column) / kRun * kRun;
+        if (other < first) continue;
+        const Run before = facing(first);
+        if (other != first) admit(other, facing(other));
+        admit(first, before);
+    }
+    poll_interrupt();
 }
 
 std::vector<double> CosetTable::probabilities(double odds) const {

@@ -14,6 +14,9 @@ public:
 
     explicit CosetTable(const Linear& code);
 
+    /// Whether a table of this size gets the quicker, binary way to build it.
+    static bool builds_in_runs(size_t q, size_t cosets);
+
     size_t size() const { return weights_.size(); }
     Weights weights(uint32_t syndrome) const { return weights_[syndrome]; }
 
@@ -45,6 +48,7 @@ private:
     template <class Visit>
     void for_each_line(size_t position, const Visit& visit) const;
     void admit_errors_at(size_t position);
+    void admit_flips_at(size_t position);
 
     const Field& field_;
     size_t n_;

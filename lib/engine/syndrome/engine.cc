@@ -10,6 +10,13 @@
 namespace gr::mailman::detail {
 namespace {
 
+// Building a table takes a step for each coset and position. A step in a binary run takes this,
+constexpr double kRunStepCycles = 4;
+// and any other as long as this many symbols of a frame.
+constexpr double kLineStepSymbols = 2;
+// So that a large table must earn its place, each frame is charged this share of a symbol a step.
+constexpr double kStepShare = 1e-7;
+
 using Probabilities = std::shared_ptr<const std::vector<double>>;
 
 class SyndromePlan {
@@ -177,14 +184,16 @@ public:
         const auto n = static_cast<double>(code_.n());
         const bool packed = PackedSyndromes::serves(code_.q(), code_.n(), code_.k());
         const double per_symbol = code_.linear().field().adds_by_xor() ? 8 : 40;
-        // The time to build the table counts too, spread over ten million frames.
-        const double building = n * cosets_ * per_symbol;
+        const double steps = n * cosets_;
         const double cycles = (packed ? 10 + n / 2 : 50 + per_symbol * n) +
                               (cosets_ > 1e5 ? 100 : 0) + (result == Result::posterior ? 100 : 0);
         const double per_coset = 6 + (packed ? 8 : 0) + (result == Result::posterior ? 8 : 0);
-        Estimate estimate{packed ? std::ceil(n / 8) + 1 : n + 1, cycles + building / 1e7,
+        Estimate estimate{packed ? std::ceil(n / 8) + 1 : n + 1,
+                          cycles + kStepShare * steps * per_symbol,
                           per_coset * cosets_ + n * (4 * static_cast<double>(code_.q()) + 256), ""};
-        estimate.building_cycles = 2 * building;
+        const bool in_runs = CosetTable::builds_in_runs(code_.q(), static_cast<size_t>(cosets_));
+        estimate.building_cycles =
+            steps * (in_runs ? kRunStepCycles : kLineStepSymbols * per_symbol);
         return estimate;
     }
 
