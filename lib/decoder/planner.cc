@@ -27,11 +27,14 @@ constexpr double kSearchShare = 0.3;
 constexpr size_t kRestCandidates = 2048;
 // The candidates for a search that all but never needs the exhaustive engine behind it.
 constexpr double kAmpleCandidates = 1 << 22;
-// Under a budget, tables that take longer than this, about half a second, wait until a frame
-// resists the search.
+// Under a budget, tables that take longer than this, about half a second, wait for the first
+// frame that needs them.
 constexpr double kMostBuildingCycles = 1.5e9;
 // To do without such tables, a search may take this many times their time on a frame of noise.
 constexpr double kSlowdownWithoutTables = 8;
+// A listing with a bounded time on noise goes first if it is this many times quicker on a good
+// frame.
+constexpr double kListingSpeedup = 2;
 // A search takes about this many times as long on noise as on a good frame.
 constexpr double kNoiseSlowdown = 20;
 // With fewer candidates, a search settles too few frames to pay for its start.
@@ -113,9 +116,9 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
     }
     if (engines_.empty()) refuse("engine='", wanted_, "': it must be one of ", known);
     for (const auto& pooled : engines_) {
+        if (pooled->name == wanted_) forced_ = pooled.get();
         if (pooled->name == "search") search_ = pooled.get();
         if (pooled->name != "listing") continue;
-        if (wanted_ == "listing" && !pooled->engine) search_ = pooled.get();  // for its obstacle
         // On pure erasures the search is an elimination, which nothing beats.
         if (pooled->engine &&
             (wanted_ == "listing" || (!certain_ && pooled->engine->beats_search())))
@@ -130,7 +133,7 @@ const Route& Planner::route(Result result, size_t list_size) {
     if (const auto found = routes_.find(key); found != routes_.end()) return found->second;
     const Route route = choose(result, list_size);
     if (route.search != nullptr) route.search->prepare(result);
-    const bool waits = budget_ > 0 && route.search != nullptr && builds_slowly(route);
+    const bool waits = budget_ > 0 && builds_slowly(route);
     if (route.exhaustive != nullptr && !waits) route.exhaustive->prepare(result);
     const Route& kept = routes_.emplace(key, route).first->second;
     if (result == Result::decision) decision_ = &kept;
@@ -142,23 +145,26 @@ void Planner::check_channel(const Metric& metric) const {
     refuse("crossover: without a budget, this code is too large for any but 0");
 }
 
+bool Planner::can_search() const {
+    return search_ != nullptr && search_->engine && (forced_ == nullptr || forced_->engine);
+}
+
 Route Planner::choose(Result result, size_t list_size) const {
-    const bool can_search = search_ != nullptr && search_->engine;
-    if (searches(wanted_) && !can_search) give_up(result, search_->obstacle);
+    if (searches(wanted_) && !can_search()) give_up(result, forced_->obstacle);
     // Only the search knows which word a budget reaches, so it gives every result or none.
-    if (can_search && decision_ != nullptr && decision_->exhaustive == nullptr) {
+    if (can_search() && decision_ != nullptr && decision_->exhaustive == nullptr) {
         return only_search(result, list_size);
     }
     std::string reasons;
     Route route = cheapest_exhaustive(result, list_size, reasons);
     if (route.exhaustive == nullptr) {
-        if (can_search &&
+        if (can_search() &&
             (budget_ > 0 || (certain_ && decision_ == nullptr && listing_ == nullptr))) {
             return only_search(result, list_size);
         }
         give_up(result, reasons);
     }
-    if (!can_search) return route;
+    if (!can_search()) return route;
     const bool too_slow = route.estimate.cycles > kCandidateCycles * static_cast<double>(budget_);
     if (budget_ > 0 && too_slow) return only_search(result, list_size);
     return with_search_first(route, result, list_size);
@@ -203,8 +209,9 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
         exhaustive < kNoiseSlowdown * search.cycles)
         cycles = 0;
     double candidates = cycles / search.candidate_cycles;
-    const bool never_slower = search.most_cycles < (1 + kSearchShare) * exhaustive &&
-                              (cycles > 0 || (first == listing_ && 2 * search.cycles < exhaustive));
+    const bool gains =
+        cycles > 0 || (first == listing_ && kListingSpeedup * search.cycles < exhaustive);
+    const bool never_slower = gains && search.most_cycles < (1 + kSearchShare) * exhaustive;
     const bool spares_tables = budget_ > 0 && builds_slowly(route) &&
                                search.most_cycles < kSlowdownWithoutTables * exhaustive;
     if (searches(wanted_) || never_slower || spares_tables)
@@ -232,16 +239,15 @@ void Planner::give_up(Result result, const std::string& reasons) const {
     const std::string code = text("(", sent_, ",", code_.k(), ")");
     const std::string summed =
         sent_ == code_.n() ? "" : text(" With its repeats added up, n is ", code_.n(), ".");
-    const bool can_search = search_ != nullptr && search_->engine;
-    if (wanted_ != "auto" && !can_search) {
+    if (wanted_ != "auto" && !can_search()) {
         refuse("engine='", wanted_, "' cannot give ", name_of(result), " for this ", code,
                " code: ", reasons, summed);
     }
     refuse("code: the ", code, " code is too large for exact ", name_of(result),
            " on this channel.",
-           can_search ? " Pass a budget, such as budget=1048576, to search it: each frame then "
-                        "comes with a proof or a gap."
-                      : "",
+           can_search() ? " Pass a budget, such as budget=1048576, to search it: each frame then "
+                          "comes with a proof or a gap."
+                        : "",
            summed, reasons);
 }
 

@@ -61,6 +61,7 @@ public:
     void check_channel(const Metric& metric) const;
 
 private:
+    bool can_search() const;
     Route cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const;
     Route with_search_first(Route route, Result result, size_t list_size) const;
     PooledEngine* search_for(Result result) const;
@@ -73,6 +74,7 @@ private:
     size_t sent_;
     bool certain_;
     std::vector<std::unique_ptr<PooledEngine>> engines_;
+    const PooledEngine* forced_ = nullptr;  // the one that was asked for by name
     PooledEngine* search_ = nullptr;
     PooledEngine* listing_ = nullptr;  // only where it takes the search's place
     std::mutex mutex_;
