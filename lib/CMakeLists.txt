@@ -20,6 +20,7 @@ add_library(
     channel/watch.cc
     engine/combine.cc
     engine/field_orders.cc
+    engine/wiring.cc
     engine/hadamard/engine.cc
     engine/hadamard/kernels.cc
     engine/hadamard/subcode.cc
@@ -49,6 +50,7 @@ add_library(
     engine/syndrome/cosets.cc
     engine/syndrome/engine.cc
     engine/syndrome/packed.cc
+    engine/trellis/beam.cc
     engine/trellis/constraints.cc
     engine/trellis/engine.cc
     engine/trellis/order.cc

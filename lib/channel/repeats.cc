@@ -119,7 +119,8 @@ void SummedMetric::copy_llrs(const uint8_t* frames, size_t count, bool extrinsic
                 so_far[copies[i].of] += sign(i) * own * all->scale.lane[lane];
             }
         }
-        std::replace_if(llrs, llrs + n, [](float llr) { return std::isnan(llr); }, 0);
+        std::replace_if(
+            llrs, llrs + n, [](float llr) { return std::isnan(llr); }, 0);
     }
 }
 

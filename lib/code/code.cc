@@ -180,7 +180,8 @@ std::vector<Code::Symbols> Code::inner_generators() const {
 }
 
 double Code::size() const {
-    if (linear_) return std::pow(q_, k_);
+    if (linear_)
+        return q_ == 2 && k_ < 64 ? static_cast<double>(uint64_t{1} << k_) : std::pow(q_, k_);
     const size_t rows = words_->size() / n_;
     return static_cast<double>(rows);
 }

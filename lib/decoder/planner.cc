@@ -37,12 +37,16 @@ constexpr double kSlowdownWithoutTables = 8;
 constexpr double kListingSpeedup = 2;
 // A search takes about this many times as long on noise as on a good frame.
 constexpr double kNoiseSlowdown = 20;
+// The share of frames whose two best words are taken to be within rounding, as with hard samples.
+constexpr double kCloseShare = 0.25;
 // With fewer candidates, a search settles too few frames to pay for its start.
 constexpr double kLeastCandidates = 20;
 constexpr size_t kUnlimited = size_t{1} << 62;
 
 const char* name_of(Result result) {
-    constexpr std::array<const char*, 8> kNames = {"decisions", "margins", "posteriors", "lists", "bit LLRs", "gaps", "code LLRs", "code LLRs"};
+    constexpr std::array<const char*, 8> kNames = {"decisions", "margins",  "posteriors",
+                                                   "lists",     "bit LLRs", "gaps",
+                                                   "code LLRs", "code LLRs"};
     return kNames[static_cast<size_t>(result)];
 }
 
@@ -180,8 +184,10 @@ Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string&
                                      " operations a frame and ", estimate.memory / (1 << 30),
                                      " GiB; the memory limit is ", limits::memory >> 30, " GiB");
         }
+        // The engine that decides runs too, to settle ties. Where a lead is known, that is rare.
         if (decision_ != nullptr && decision_->exhaustive != pooled.get()) {
-            estimate.cycles += decision_->estimate.cycles;  // it runs too, to settle ties
+            const bool has_lead = result == Result::margin || list_size > 1;
+            estimate.cycles += (has_lead ? kCloseShare : 1) * decision_->estimate.cycles;
         }
         if (!estimate.obstacle.empty()) {
             reasons += engines_.size() == 1 ? estimate.obstacle

@@ -19,24 +19,27 @@ void decide(const Route& decider, Job job, uint8_t* messages) {
     run_route(decider, decider, job);
 }
 
-/// Whether a frame's two best words could be within rounding of each other.
-bool is_close(const Job& job, size_t frame) {
+/// A bit for each frame of a block whose two best words could be within rounding of each other.
+uint32_t close_calls(const Job& job) {
+    const uint32_t all = (1U << job.frames) - 1;
+    if (job.result != Result::margin && job.list_size == 1) return all;
     const Layout& layout = job.metric->layout;
-    thread_local std::optional<CostBlock> block;
-    thread_local Row totals{};
-    if (frame % kLanes == 0) {
-        if (!block || block->rows.size() <= layout.rows()) block.emplace(layout);
-        job.slice(frame, kLanes).load(*block);
-        totals = {};
-        for (size_t row = 0; row < layout.rows(); ++row) {
-            for (size_t lane = 0; lane < kLanes; ++lane)
-                totals.lane[lane] += block->rows[row].lane[lane];
-        }
+    CostBlock& block = scratch_block<Route>(layout);
+    job.load(block);
+    Row totals{};
+    for (size_t row = 0; row < layout.rows(); ++row) {
+        for (size_t lane = 0; lane < kLanes; ++lane)
+            totals.lane[lane] += block.rows[row].lane[lane];
     }
-    const float* values = job.values + frame * job.list_size;
-    const float lead = job.result == Result::margin ? values[0] : values[0] - values[1];
-    const float total = totals.lane[frame % kLanes] * block->scale.lane[frame % kLanes];
-    return !(lead > total * 0x1p-22F * static_cast<float>(layout.n));
+    // Each engine's sums are off by at most 2^-24 of the total for each addition.
+    const float rounding = 0x1p-22F * static_cast<float>(std::max(layout.n, layout.terms));
+    uint32_t close = 0;
+    for (size_t lane = 0; lane < job.frames; ++lane) {
+        const float* values = job.values + lane * job.list_size;
+        const float lead = job.result == Result::margin ? values[0] : values[0] - values[1];
+        close |= uint32_t{!(lead > totals.lane[lane] * block.scale.lane[lane] * rounding)} << lane;
+    }
+    return close;
 }
 
 /// Engines round differently and break ties differently. So that every result names the same word,
@@ -46,21 +49,24 @@ void settle_ties(const Route& decider, const Job& job) {
     if (job.is_sum()) return decide(decider, job, job.messages);
     const size_t k = job.code->k();
     thread_local std::vector<uint8_t> decisions;
-    at_least(decisions, job.frames * k);
-    const bool few =
-        decider.search != nullptr && (job.result == Result::margin || job.list_size > 1);
-    if (!few) decide(decider, job, decisions.data());
-    for (size_t frame = 0; frame < job.frames; ++frame) {
-        if (few && !is_close(job, frame)) continue;
-        if (few) decide(decider, job.slice(frame, 1), &decisions[frame * k]);
-        const uint8_t* decided = &decisions[frame * k];
-        for (size_t rank = 0; rank < job.list_size; ++rank) {
-            uint8_t* message = job.message(frame, rank);
-            if (!std::equal(message, message + k, decided)) continue;
-            std::memmove(message, job.message(frame), k);
-            break;
-        }
-        std::copy_n(decided, k, job.message(frame));
+    at_least(decisions, kLanes * k);
+    for (size_t first = 0; first < job.frames; first += kLanes) {
+        const Job part = job.slice(first, kLanes);
+        const uint64_t close = close_calls(part);
+        // A search takes its frames one by one, and any other engine a block at the price of one.
+        const bool together = decider.search == nullptr;
+        if (close != 0 && together) decide(decider, part, decisions.data());
+        for_each_bit(&close, 1, [&](size_t frame) {
+            uint8_t* decided = &decisions[frame * k];
+            if (!together) decide(decider, part.slice(frame, 1), decided);
+            for (size_t rank = 0; rank < job.list_size; ++rank) {
+                uint8_t* message = part.message(frame, rank);
+                if (!std::equal(message, message + k, decided)) continue;
+                std::memmove(message, part.message(frame), k);
+                break;
+            }
+            std::copy_n(decided, k, part.message(frame));
+        });
     }
 }
 

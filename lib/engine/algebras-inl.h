@@ -20,6 +20,7 @@ class Plain {
 public:
     static constexpr hn::ScalableTag<T> kTag{};
     static constexpr size_t kWidth = hn::MaxLanes(kTag);
+    static constexpr bool kDivides = true;
     using Sum = hn::Vec<decltype(kTag)>;
 
     /// A sum above this is right to 2^-14, though each word underflows at each term.
@@ -36,6 +37,11 @@ public:
     static Sum plus(Sum a, Sum b) { return a + b; }
     static Sum add_product(Sum sum, Sum a, Sum b) { return hn::MulAdd(a, b, sum); }
     static Sum likelier(Sum a, Sum b) { return hn::Max(a, b); }
+    static Sum over(Sum a, Sum b) {
+        return a / hn::Max(b, hn::Set(kTag, std::numeric_limits<T>::min()));
+    }
+    /// A bit for each frame in which underflow may have swayed a sum.
+    uint32_t too_small(Sum sum) const { return bits_of(kTag, sum < least_); }
 
     /// The likelihoods of one term's columns.
     HWY_INLINE void weigh(const Row* costs, size_t columns, Sum* out) const {
@@ -54,11 +60,11 @@ public:
     /// Both write kWidth values, and return a bit for each that is in doubt.
     uint32_t share(Sum best, Sum all, float* out) const {
         narrow(hn::Min(best / hn::Max(all, least_), one()), out);
-        return bits_of(kTag, all < least_);
+        return too_small(all);
     }
     uint32_t log_ratio(Sum a, Sum b, float* out) const {
         narrow(hn::Log(kTag, hn::Max(a, least_) / hn::Max(b, least_)), out);
-        return bits_of(kTag, hn::Min(a, b) < least_);
+        return too_small(hn::Min(a, b));
     }
 
 private:
@@ -96,6 +102,7 @@ private:
 class Masses {
 public:
     static constexpr size_t kWidth = kStep;
+    static constexpr bool kDivides = false;
     struct Sum {
         Floats cost;
         Floats excess;

@@ -4,14 +4,14 @@
 #define HWY_TARGET_INCLUDE "engine/combine.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vector-inl.h"
+#include "engine/wiring-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
 
 /// Fan is the step's fan, or 0 to read it at run time.
-template <size_t Fan, bool Choose, bool Gaps>
-HWY_INLINE void run_step(const Step& step, Row* rows, size_t lane, Choices* choices, Row* gaps) {
+template <size_t Fan, bool Gaps>
+HWY_INLINE void choose(const Step& step, Row* rows, size_t lane, Choices* choices, Row* gaps) {
     const hn::Rebind<uint16_t, decltype(kInt)> narrow;
     const size_t fan = Fan != 0 ? Fan : step.fan;
     const float* left = rows[step.left].lane + lane;
@@ -31,48 +31,38 @@ HWY_INLINE void run_step(const Step& step, Row* rows, size_t lane, Choices* choi
 #pragma GCC unroll 8
         for (size_t j = 1; j < fan; ++j) {
             const Floats cost = sum(pairs[j]);
-            if constexpr (Choose) {
-                index += hn::Set(kInt, 1);
-                choice = hn::IfThenElse(hn::RebindMask(kInt, cost < best), index, choice);
-            }
+            index += hn::Set(kInt, 1);
+            choice = hn::Max(choice, hn::IfThenElseZero(hn::RebindMask(kInt, cost < best), index));
             if constexpr (Gaps) second = hn::Min(second, hn::Max(best, cost));
             best = hn::Min(best, cost);
         }
         store(best, out[e], lane);
-        if constexpr (Choose) {
-            hn::Store(
-                hn::TruncateTo(narrow, hn::BitCast(hn::RebindToUnsigned<decltype(kInt)>(), choice)),
-                narrow, choices[first + e].lane + lane);
-        }
+        hn::Store(
+            hn::TruncateTo(narrow, hn::BitCast(hn::RebindToUnsigned<decltype(kInt)>(), choice)),
+            narrow, choices[first + e].lane + lane);
         if constexpr (Gaps) store(gap(best, second), gaps[first + e], lane);
     }
 }
 
-template <bool Choose, bool Gaps>
-HWY_NOINLINE void run_steps(const Steps& steps, Row* rows, size_t lanes, Choices* choices,
-                            Row* gaps) {
-    for (const Step& step : steps) {
-        for (size_t lane = 0; lane < kLanes && lane < lanes; lane += kStep) {
-            if (step.fan == 1) {
-                run_step<1, false, false>(step, rows, lane, choices, gaps);
-            } else if (step.fan == 2) {
-                run_step<2, Choose, Gaps>(step, rows, lane, choices, gaps);
-            } else if (step.fan == 4) {
-                run_step<4, Choose, Gaps>(step, rows, lane, choices, gaps);
-            } else if (step.fan == 8) {
-                run_step<8, Choose, Gaps>(step, rows, lane, choices, gaps);
-            } else {
-                run_step<0, Choose, Gaps>(step, rows, lane, choices, gaps);
-            }
-        }
-        poll_after(step);
-    }
+template <bool Gaps>
+HWY_NOINLINE void choose_any(const Step& step, Row* rows, size_t lane, Choices* choices,
+                             Row* gaps) {
+    if (step.fan == 2) return choose<2, Gaps>(step, rows, lane, choices, gaps);
+    if (step.fan == 4) return choose<4, Gaps>(step, rows, lane, choices, gaps);
+    if (step.fan == 8) return choose<8, Gaps>(step, rows, lane, choices, gaps);
+    choose<0, Gaps>(step, rows, lane, choices, gaps);
 }
 
 void combine_rows(const Steps& steps, Row* rows, size_t lanes, Choices* choices, Row* gaps) {
-    if (gaps != nullptr) return run_steps<true, true>(steps, rows, lanes, choices, gaps);
-    if (choices != nullptr) return run_steps<true, false>(steps, rows, lanes, choices, gaps);
-    run_steps<false, false>(steps, rows, lanes, choices, gaps);
+    for (const Step& step : steps) {
+        const bool chooses = choices != nullptr && step.first_choice != Step::kNoChoices;
+        if (!chooses) keep_cheapest(step, rows, lanes);
+        for (size_t lane = 0; chooses && lane < lanes; lane += kStep) {
+            (gaps == nullptr ? choose_any<false> : choose_any<true>)(step, rows, lane, choices,
+                                                                     gaps);
+        }
+        poll_after(step);
+    }
 }
 
 }  // namespace gr::mailman::detail::HWY_NAMESPACE

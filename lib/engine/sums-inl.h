@@ -11,8 +11,8 @@
 #endif
 
 #include "engine/algebras-inl.h"
-#include "engine/combine.h"
 #include "engine/engine.h"
+#include "engine/wiring-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
@@ -25,7 +25,7 @@ template <class Algebra>
 class Pass : public Algebra {
 public:
     using Sum = typename Algebra::Sum;
-    using Algebra::add_product, Algebra::likelier, Algebra::plus, Algebra::times, Algebra::zero;
+    using Algebra::add_product, Algebra::kWidth, Algebra::plus, Algebra::times, Algebra::zero;
 
     /// It writes the results of the `wanted` frames, which count from `lane`.
     Pass(const CostBlock& block, const Job& job, size_t lane, uint32_t wanted, double least,
@@ -42,8 +42,9 @@ public:
     /// A workspace of `count` sums. It starts with the likelihood of each row of the cost block.
     HWY_NOINLINE Sum* start(size_t count) {
         // Sized for the widest algebra, so that no frame can make it grow.
-        at_least(space_, divide_up(count * sizeof(Masses::Sum), kRowBytes));
-        auto* rows = reinterpret_cast<Sum*>(space_.data());
+        at_least(space_, divide_up((3 * width_ + count) * sizeof(Masses::Sum), kRowBytes));
+        sides_ = reinterpret_cast<Sum*>(space_.data());
+        Sum* rows = sides_ + 3 * width_;
         const size_t end = layout_.rows();
         for (size_t row = 0, columns = layout_.columns; row < end; row += columns)
             this->weigh(&block_.rows[row], columns, rows + row);
@@ -55,65 +56,11 @@ public:
         for (size_t i = 0; i < count; ++i) rows[i] = zero();
     }
 
-    /// The sum-product form of combine(). With Best, an entry keeps only its likeliest pattern.
-    template <bool Best = false>
-    HWY_NOINLINE void inward(const Steps& steps, Sum* rows) const {
-        for (const Step& step : steps) {
-            const Sum* left = rows + step.left;
-            const Sum* right = rows + step.right;
-            if (step.fan == 1) {
-                join<1, false>(step, left, right, rows + step.out);
-            } else if (step.fan == 2) {
-                join<2, Best>(step, left, right, rows + step.out);
-            } else if (step.fan == 4) {
-                join<4, Best>(step, left, right, rows + step.out);
-            } else {
-                join<0, Best>(step, left, right, rows + step.out);
-            }
-            poll_after(step);
-        }
-    }
+    void write_posterior(const Sum& best, const Sum& all) { write_llr(0, best, all); }
 
-    /// Fan is the step's fan, or 0 to read it at run time. With Add, `out` keeps what it had.
-    template <size_t Fan, bool Best, bool Add = false>
-    void join(const Step& step, const Sum* left, const Sum* right, Sum* out) const {
-        const size_t fan = Fan != 0 ? Fan : step.fan;
-        const Pair* pairs = step.pairs;
-        for (const Sum* end = out + step.entries; out < end; ++out, pairs += fan) {
-            Sum sum = times(left_of(left, pairs[0]), right_of(right, pairs[0]));
-            for (size_t j = 1; j < fan; ++j) {
-                const Sum a = left_of(left, pairs[j]);
-                const Sum b = right_of(right, pairs[j]);
-                sum = Best ? likelier(sum, times(a, b)) : add_product(sum, a, b);
-            }
-            *out = Add ? plus(*out, sum) : sum;
-        }
-    }
-
-    /// The transpose of inward(): it adds each step's outside to those of its two halves.
-    HWY_NOINLINE void outward(const Steps& steps, const Sum* inside, Sum* outside) const {
-        for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-            if (step->fan == 1) {
-                spread<1>(*step, inside, outside);
-            } else if (step->fan == 2) {
-                spread<2>(*step, inside, outside);
-            } else if (step->fan == 4) {
-                spread<4>(*step, inside, outside);
-            } else {
-                spread<0>(*step, inside, outside);
-            }
-            poll_after(*step);
-        }
-    }
-
-    void write_posterior(const Sum& best, const Sum& all) {
-        doubts_ |= this->share(best, all, result_.lane);
-        write(0);
-    }
-
-    HWY_NOINLINE void write_llr(size_t index, const Sum& one, const Sum& zero) {
-        doubts_ |= this->log_ratio(one, zero, result_.lane);
-        write(index);
+    void write_llr(size_t index, const Sum& one, const Sum& zero) {
+        sides_[2 * index] = one;
+        sides_[2 * index + 1] = zero;
     }
 
     /// From the rows of the cost block. An extrinsic LLR leaves out the term that carries the bit.
@@ -139,60 +86,28 @@ public:
         }
     }
 
-    /// Row offset / kLanes. Stored offsets have that form, which an address can scale for free.
-    template <class Entry>
-    static Entry& at(Entry* rows, size_t offset) {
-        using Byte = std::conditional_t<std::is_const_v<Entry>, const char, char>;
-        return *reinterpret_cast<Entry*>(reinterpret_cast<Byte*>(rows) +
-                                        offset * sizeof(Sum) / kLanes);
-    }
+    void doubt(uint32_t frames) { doubts_ |= frames; }
 
-    uint32_t doubts() const { return doubts_ & wanted_; }
+    /// Turns the sums into results, all together so that their long chains overlap. Returns the
+    /// frames that are left in doubt.
+    uint32_t finish() {
+        const size_t width = width_;
+        auto* results = reinterpret_cast<float*>(sides_ + 2 * width);
+        uint32_t doubts = doubts_;
+        if (job.result == Result::posterior) doubts |= this->share(sides_[0], sides_[1], results);
+        for (size_t i = 0; i < width && job.result != Result::posterior; ++i)
+            doubts |= this->log_ratio(sides_[2 * i], sides_[2 * i + 1], results + i * kWidth);
+        for (uint32_t left = wanted_; left != 0; left &= left - 1) {
+            const size_t lane = lowest_bit(left);
+            for (size_t i = 0; i < width; ++i)
+                values_[lane * width + i] = results[i * kWidth + lane];
+        }
+        return doubts & wanted_;
+    }
 
     const Job& job;
 
 private:
-    template <class Entry>
-    static Entry& left_of(Entry* rows, Pair pair) {
-        return at(rows, pair.left_offset());
-    }
-    template <class Entry>
-    static Entry& right_of(Entry* rows, Pair pair) {
-        return at(rows, pair.right_offset());
-    }
-
-    template <size_t Fan>
-    void spread(const Step& step, const Sum* inside, Sum* outside) const {
-        const size_t fan = Fan != 0 ? Fan : step.fan;
-        const Sum* left = inside + step.left;
-        const Sum* right = inside + step.right;
-        Sum* left_out = outside + step.left;
-        Sum* right_out = outside + step.right;
-        const Pair* pairs = step.pairs;
-        for (const Sum *own = outside + step.out, *end = own + step.entries; own < end; ++own) {
-            const Sum rest = *own;
-            for (size_t j = 0; j < fan; ++j) {
-                const Pair pair = *pairs++;
-                Sum& first = left_of(left_out, pair);
-                first = add_product(first, rest, right_of(right, pair));
-                Sum& second = right_of(right_out, pair);
-                second = add_product(second, rest, left_of(left, pair));
-            }
-        }
-    }
-
-    void write(size_t index) {
-        float* value = values_ + index;
-        const size_t width = width_;
-        if (wanted_ == (1U << Algebra::kWidth) - 1) {
-            for (size_t i = 0; i < Algebra::kWidth; ++i) value[i * width] = result_.lane[i];
-            return;
-        }
-        for (uint32_t left = wanted_; left != 0; left &= left - 1)
-            value[lowest_bit(left) * width] = result_.lane[lowest_bit(left)];
-    }
-
-    Row result_{};
     const CostBlock& block_;
     const Layout& layout_;
     Rows& space_;
@@ -200,6 +115,7 @@ private:
     float* values_;
     uint32_t wanted_;
     uint32_t doubts_ = 0;
+    Sum* sides_ = nullptr;  // the two sums of each result, and then the results
 };
 
 /// For an engine that visits every word. A word goes into one bin for each few bits of its message,
@@ -268,7 +184,7 @@ HWY_NOINLINE uint32_t sum_in(const Graph& graph, const CostBlock& block, const J
         if (some == 0) continue;
         Pass<Algebra> pass(block, job, lane, some, least, space);
         graph.sum(pass);
-        doubts |= pass.doubts() << lane;
+        doubts |= pass.finish() << lane;
     }
     return doubts;
 }

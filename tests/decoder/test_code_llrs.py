@@ -101,7 +101,8 @@ def test_under_a_budget_a_pin_does_not_leak_into_its_own_estimate(huge):
     y[:, ::9] = huge * (2.0 * code.encode(sent)[:, ::9] - 1)
     exact = mm.Decoder(code, mm.LLR(), "trellis").code_llrs(y, True)[:, ::9]
     estimate = mm.Decoder(code, mm.LLR(), "search", budget=4096).code_llrs(y, True)[:, ::9]
-    assert np.isfinite(estimate).all() and np.median(abs(estimate - exact)) < 1.5
+    assert np.isfinite(estimate).all()
+    assert np.median(abs(estimate - exact)) < 0.2 * np.median(abs(exact))
 
 
 def test_what_it_refuses():

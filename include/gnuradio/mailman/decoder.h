@@ -93,9 +93,9 @@ public:
     /// bits_per_message() values a frame. q must be a power of two; a symbol's top bit is first.
     void bit_llrs(Samples samples, float* llrs, History* history = nullptr,
                   float* gaps = nullptr) const;
-    /// The same for the bits_per_word() bits of the codeword. An extrinsic LLR leaves out the sample
-    /// that carries its bit, which needs a channel without memory. Both kinds of LLR are estimates
-    /// where a budget makes the plan's engine "search".
+    /// The same for the bits_per_word() bits of the codeword. An extrinsic LLR leaves out the
+    /// sample that carries its bit, which needs a channel without memory. Both kinds of LLR are
+    /// estimates where a budget makes the plan's engine "search".
     void code_llrs(Samples samples, float* llrs, bool extrinsic = false, History* history = nullptr,
                    float* gaps = nullptr) const;
 

@@ -6,7 +6,8 @@
 
 namespace gr::mailman {
 
-/// Emits each frame's LLRs as one vector of floats. With make(), they are those of the message bits.
+/// Emits each frame's LLRs as one vector of floats. With make(), they are those of the message
+/// bits.
 class ml_soft_decoder : virtual public gr::sync_decimator, public channel_control {
 public:
     using sptr = std::shared_ptr<ml_soft_decoder>;

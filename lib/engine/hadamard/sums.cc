@@ -82,7 +82,8 @@ struct CosetSums {
         for (const Sum* word = words; word < words + entries; word += 4) {
             best = pass.likelier(best, pass.likelier(pass.likelier(word[0], word[1]),
                                                      pass.likelier(word[2], word[3])));
-            all = pass.plus(all, pass.plus(pass.plus(word[0], word[1]), pass.plus(word[2], word[3])));
+            all =
+                pass.plus(all, pass.plus(pass.plus(word[0], word[1]), pass.plus(word[2], word[3])));
         }
         total = pass.plus(total, all);
         return best;

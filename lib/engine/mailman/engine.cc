@@ -1,6 +1,7 @@
 // The Mailman engine serves every code and channel: a codeword's cost is one look-up a section.
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "engine/mailman/kernels.h"
 #include "engine/mailman/sums.h"
@@ -18,6 +19,33 @@ constexpr size_t kFewFrames = 6;      // up to here, one frame at a time beats a
 // saturate soon after it; 16 bits must reach twice as far, to a word plus its complement.
 constexpr float kAverageBound = 32000;
 constexpr float kAverageByteBound = 216;
+constexpr float kMostMirroredTotal = 65000;
+
+// In the place of a slot.
+constexpr uint32_t kScored = UINT32_MAX - 1;
+constexpr uint32_t kNone = UINT32_MAX;
+
+// Planning takes this for each word, and this for each of its symbols.
+constexpr double kWordBuildingCycles = 300;
+constexpr double kSymbolBuildingCycles = 20;
+
+// A pass in bytes pays from this many words, if its error is at most this share of their spread.
+constexpr size_t kLeastByteWords = 1 << 11;
+constexpr double kMostByteError = 0.5;
+
+/// The bound of an average word in a first pass in bytes, or 0 where that would not pay. A byte is
+/// to reach about ten times the wanted words, on noise, if their costs were Gaussian.
+float average_in_bytes(const MailmanPlan& plan, const Layout& layout, size_t wanted) {
+    constexpr double kSpare = 1.2;  // standard deviations, above where the wanted words end
+    constexpr double kLeastReach = 0.25;
+    if (plan.mirrored || plan.words < kLeastByteWords || wanted > Scan<uint8_t>::kMostRanked)
+        return 0;
+    const double spread = 1 / std::sqrt(layout.terms);
+    const double depth = std::sqrt(2 * std::log(plan.words / wanted)) - kSpare;
+    const double average = Scan<uint8_t>::kSaturated / std::max(kLeastReach, 1 - depth * spread);
+    const auto error = static_cast<double>(slack(2 * plan.sections.count()));
+    return error <= kMostByteError * spread * average ? static_cast<float>(average) : 0;
+}
 
 class MailmanSearcher : public Searcher {
 public:
@@ -26,20 +54,8 @@ public:
           sections_(plan.sections),
           layout_(layout),
           blocks_(2, CostBlock(layout, sections_.end_row() - layout.rows())) {
-        size_t entries = 0;
-        for (size_t s = 0; s < sections_.count(); ++s) {
-            entries += sections_[s].wiring.entries;
-            at_least(halves_, sections_.half(sections_[s].left).wiring.entries +
-                                  sections_.half(sections_[s].right).wiring.entries);
-        }
-        Bounds* table = at_least(bounds_, entries);
-        for (size_t s = 0; s < sections_.count(); table += sections_[s++].wiring.entries) {
-            scan_.tables.push_back(table);
-        }
-        const size_t capacity = std::min(kScanGroups, plan.groups());
-        scan_.group_bounds.resize(capacity);
-        scan_.groups.resize(capacity);
-        scan_.hits.resize(capacity * kGroup);
+        make_room(short_scan_);
+        if (average_in_bytes(plan, layout, 1) > 0) make_room(byte_scan_);
     }
 
     void run(const Job& job) override {
@@ -56,51 +72,90 @@ public:
     }
 
 private:
-    void search_batch(const Job& job) {
-        const size_t blocks = divide_up(job.frames, kLanes);
-        const std::array<Row*, 2> rows = {blocks_[0].rows.data(), blocks_[1].rows.data()};
-        for (size_t b = 0; b < blocks; ++b) {
-            job.slice(b * kLanes, kLanes).load(blocks_[b]);
-            choose_gain(rows[b], layout_, kAverageBound, gains_[b], totals_[b]);
-            sections_.fill_halves(rows[b], kLanes);
-        }
+    template <class T>
+    void make_room(Scan<T>& scan) const {
+        size_t entries = 0;
         for (size_t s = 0; s < sections_.count(); ++s) {
-            bound_table(sections_, s, rows.data(), gains_.data(), blocks, halves_.data(),
-                        scan_.tables[s]);
+            entries += sections_[s].wiring.entries;
+            at_least(scan.halves, sections_.half(sections_[s].left).wiring.entries +
+                                      sections_.half(sections_[s].right).wiring.entries);
         }
-        start_scan(job);
+        auto* table = at_least(scan.entries, entries);
+        for (size_t s = 0; s < sections_.count(); table += sections_[s++].wiring.entries) {
+            scan.tables.push_back(table);
+        }
+        scan.hits.resize(std::min(kScanGroups, plan_.groups()));
+        scan.members.resize(scan.hits.size());
+    }
 
-        // A long list prunes by exact costs alone, so it starts with short scans to get some.
-        size_t step = scan_.wanted > 2 ? 2 : kScanGroups;
-        for (size_t group = 0; group < plan_.groups() && scan_.active != 0;) {
-            const size_t count = std::min(step, plan_.groups() - group);
-            score_hits(scan_groups(plan_, group, count, scan_));
-            group += count;
-            step = std::min(group, kScanGroups);
-            if (group < plan_.groups()) tighten_limits(job.frames);
+    void search_batch(const Job& job) {
+        for (size_t b = 0; b * kLanes < job.frames; ++b) {
+            job.slice(b * kLanes, kLanes).load(blocks_[b]);
+            sections_.fill_halves(blocks_[b].rows.data(), kLanes);
         }
+        const float average =
+            average_in_bytes(plan_, layout_, Shortlist::size_for(job.result, job.list_size));
+        if (average == 0 || !search(job, average, byte_scan_))
+            search(job, kAverageBound, short_scan_);
         for (size_t lane = 0; lane < job.frames; ++lane) {
+            if (held_[lane] < kScored && job.result == Result::decision) {
+                job.write(plan_.messages[held_[lane]], lane);
+                continue;
+            }
+            if (held_[lane] < kScored) score(held_[lane], lane);
             lists_[lane].emit(job, lane, blocks_[lane / kLanes].scale.lane[lane % kLanes]);
         }
     }
 
-    void start_scan(const Job& job) {
-        // The total has a rounding error of its own, of up to a step for each 256 rows.
-        const size_t total_error = layout_.rows() / 128 + 1;
+    /// Returns whether the wanted words were all within the bounds' reach. Only bytes can fail, as
+    /// they ignore the words that saturate.
+    template <class T>
+    bool search(const Job& job, float average, Scan<T>& scan) {
+        constexpr T kReach = Scan<T>::kSaturated - (sizeof(T) == 1 ? 1 : 0);
+        const size_t blocks = divide_up(job.frames, kLanes);
+        const std::array<Row*, 2> rows = {blocks_[0].rows.data(), blocks_[1].rows.data()};
+        for (size_t b = 0; b < blocks; ++b)
+            choose_gain(rows[b], layout_, average, gains_[b], totals_[b]);
+        bound_tables(sections_, rows.data(), gains_.data(), blocks, scan);
+        start_scan(job, scan);
+        std::fill_n(scan.limit.lane, kWideLanes, kReach);
+
+        // A long list prunes by exact costs alone, so it starts with short scans to get some.
+        const bool is_long = scan.wanted > Scan<T>::kMostRanked;
+        size_t step = is_long ? 2 : kScanGroups;
+        for (size_t group = 0; group < plan_.groups() && scan.active != 0;) {
+            const size_t count = std::min(step, plan_.groups() - group);
+            take_hits(scan, scan_groups(plan_, group, count, scan));
+            group += count;
+            step = std::min(group, kScanGroups);
+            if (is_long) tighten_limits(job.frames, scan);
+            if (group < plan_.groups()) poll_interrupt();
+        }
+        uint32_t short_of = 0;
+        for (size_t lane = 0; lane < job.frames; ++lane)
+            short_of |= uint32_t{scan.limit.lane[lane] == kReach} << lane;
+        return (short_of & scan.active) == 0;
+    }
+
+    template <class T>
+    void start_scan(const Job& job, Scan<T>& scan) {
+        scan.mirror = plan_.mirrored;
+        // A mirror needs the total, which has a rounding error of up to a step for each 256 rows.
+        const size_t total_error = scan.mirror ? layout_.rows() / 128 + 1 : 0;
         const size_t below = slack(2 * sections_.count()) + total_error;
-        scan_.error = below + total_error + 1;
-        scan_.wanted = Shortlist::size_for(job.result, job.list_size);
-        scan_.mirror = plan_.mirrored;
-        scan_.active = 0;
-        std::fill_n(scan_.best.lane, kWideLanes, 65535);
-        scan_.second = scan_.limit = scan_.best;
+        scan.error = below + total_error + 1;
+        scan.wanted = Shortlist::size_for(job.result, job.list_size);
+        for (size_t rank = 0; rank < std::min(scan.wanted + 1, scan.lowest.size()); ++rank)
+            std::fill_n(scan.lowest[rank].lane, kWideLanes, Scan<T>::kSaturated);
+        scan.active = 0;
+        held_.fill(kNone);
         for (size_t lane = 0; lane < job.frames; ++lane) {
             const float total = totals_[lane / kLanes].lane[lane % kLanes];
             const float steps = total * gains_[lane / kLanes].lane[lane % kLanes];
-            scan_.mirror = scan_.mirror && steps < 65000;
-            scan_.ceiling.lane[lane] = static_cast<uint16_t>(
-                std::clamp(steps - static_cast<float>(below), 0.0F, 65535.0F));
-            if (start_list(lists_[lane], scan_.wanted, total)) scan_.active |= 1U << lane;
+            scan.mirror = scan.mirror && steps < kMostMirroredTotal;
+            scan.ceiling.lane[lane] = static_cast<T>(
+                std::clamp<float>(steps - static_cast<float>(below), 0, Scan<T>::kSaturated));
+            if (start_list(lists_[lane], scan.wanted, total)) scan.active |= 1U << lane;
         }
     }
 
@@ -113,23 +168,32 @@ private:
         return false;
     }
 
-    void tighten_limits(size_t frames) {
+    template <class T>
+    void tighten_limits(size_t frames, Scan<T>& scan) const {
         for (size_t lane = 0; lane < frames; ++lane) {
             // The factor covers the float rounding of a sum of up to 4096 sections.
             const float steps =
                 lists_[lane].limit() * gains_[lane / kLanes].lane[lane % kLanes] * 1.0005F;
-            scan_.limit.lane[lane] =
-                static_cast<uint16_t>(std::min<float>(steps, scan_.limit.lane[lane]));
+            scan.limit.lane[lane] = static_cast<T>(std::min<float>(steps, scan.limit.lane[lane]));
         }
-        poll_interrupt();
     }
 
-    void score_hits(size_t hits) {
+    /// A frame's first word waits unscored, since a decision with no other needs no cost.
+    template <class T>
+    void take_hits(const Scan<T>& scan, size_t hits) {
         for (size_t i = 0; i < hits; ++i) {
-            for (uint64_t lanes = scan_.hits[i].lanes; lanes != 0; lanes &= lanes - 1) {
-                score(scan_.hits[i].slot, lowest_bit(lanes) >> scan_.lane_shift);
+            for (uint64_t lanes = scan.hits[i].lanes; lanes != 0; lanes &= lanes - 1) {
+                const size_t lane = lowest_bit(lanes) >> scan.lane_shift;
+                for (uint32_t left = scan.members[i].lane[lane]; left != 0; left &= left - 1) {
+                    const uint32_t slot = scan.hits[i].group * kGroup + lowest_bit(left);
+                    const uint32_t held = std::exchange(held_[lane], slot);
+                    if (held == kNone) continue;
+                    if (held != kScored) score(held, lane);
+                    score(slot, lane);
+                    held_[lane] = kScored;
+                }
             }
-            if (i % 256 == 255) poll_interrupt();
+            if (i % 32 == 31 && hits > kWideLanes * kGroup) poll_interrupt();
         }
     }
 
@@ -172,9 +236,9 @@ private:
     std::vector<CostBlock> blocks_;
     std::array<Row, 2> gains_{};
     std::array<Row, 2> totals_{};
-    std::vector<Bounds> halves_;
-    std::vector<Bounds> bounds_;
-    Scan scan_{};
+    Scan<uint8_t> byte_scan_{};
+    Scan<uint16_t> short_scan_{};
+    std::array<uint32_t, kWideLanes> held_{};  // each frame's only hit so far
     std::array<Shortlist, kWideLanes> lists_;
     std::vector<Nibbles> word_bounds_;
     std::vector<uint32_t> found_slots_;
@@ -225,17 +289,20 @@ private:
                           (3 * rows + 4 * shape_.table_entries) * kRowBytes +
                           8 * kWideLanes * wanted +
                           196 * std::min<double>(kScanGroups, shape_.groups);
-        estimate.building_cycles = code_.size() * (300 + 20 * static_cast<double>(code_.n()));
+        estimate.building_cycles =
+            code_.size() *
+            (kWordBuildingCycles + kSymbolBuildingCycles * static_cast<double>(code_.n()));
         const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
         if (is_sum(result)) {
             const double per_word = result == Result::posterior ? 2 : 10;
             estimate.cycles = tables + (shape_.cycles + code_.size() * per_word) / kLanes;
             return estimate;
         }
-        const double scored =
-            wanted <= 2 ? wanted : 2.5 * wanted * std::log(2 + code_.size() / wanted);
-        estimate.cycles =
-            tables + shape_.search_cycles() / kWideLanes + scored * (50 + 10 * sections);
+        const double scored = wanted <= Scan<uint16_t>::kMostRanked
+                                  ? wanted
+                                  : 1.25 * wanted * std::log(2 + code_.size() / wanted);
+        estimate.cycles = tables + shape_.search_cycles() / kWideLanes +
+                          scored * (wanted <= 2 ? 1 : 2) * (50 + 10 * sections);
         if (sequential_ && nibbles_ > 0 && wanted <= 2) {
             // The planner multiplies by the lanes that a lone frame leaves idle.
             estimate.cycles = (1000 + code_.size() * nibbles_ / 40) / kLanes;

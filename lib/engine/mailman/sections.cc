@@ -12,6 +12,8 @@ Sections::Sections(const Layout& layout, Order order, const std::vector<size_t>&
     }
     half_steps_ = steps_for(parts_);
     whole_steps_ = steps_for(wholes_);
+    steps_ = half_steps_;
+    steps_.insert(steps_.end(), whole_steps_.begin(), whole_steps_.end());
 }
 
 double Sections::entries_for(const Layout& layout, size_t first_term, size_t end_term) {

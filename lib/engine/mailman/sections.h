@@ -46,8 +46,8 @@ public:
 
     /// The sections' own tables are most of the work, and a search needs only the halves.
     void fill_halves(Row* rows, size_t lanes) const { combine(half_steps_, rows, lanes); }
-    const Steps& half_steps() const { return half_steps_; }
-    const Steps& whole_steps() const { return whole_steps_; }
+    /// For all tables, halves first.
+    const Steps& steps() const { return steps_; }
 
     /// An entry from the filled halves. `lane` points at one frame's value in row 0.
     float cost(size_t section, size_t entry, const float* lane) const {
@@ -66,6 +66,7 @@ private:
     std::vector<Table> wholes_;
     Steps half_steps_;
     Steps whole_steps_;
+    Steps steps_;
     size_t end_row_;
 };
 

@@ -17,15 +17,17 @@ class WordSums {
 
 public:
     WordSums(const MailmanPlan& plan, Pass& pass)
-        : plan_(plan), pass_(pass), sections_(plan.sections.count()), rows_(plan.sections.end_row()) {}
+        : plan_(plan),
+          pass_(pass),
+          sections_(plan.sections.count()),
+          rows_(plan.sections.end_row()) {}
 
     void posterior() {
         Sum* total = start(2);
         Sum best = pass_.zero();
         sum_in_pieces(pass_, plan_.groups(), kPieceGroups, total, 1,
-                      [&](size_t first, size_t end, Sum* sum) HWY_ATTR {
-                          best = pass_.likelier(best, add_words(first, end, *sum));
-                      });
+                      [&](size_t first, size_t end, Sum* sum)
+                          HWY_ATTR { best = pass_.likelier(best, add_words(first, end, *sum)); });
         pass_.write_posterior(best, *total);
     }
 
@@ -44,51 +46,63 @@ public:
     }
 
     void code_llrs() {
-        Sum* outside = start(2 * rows_ + kGroup * sections_);
+        Sum* outside = start(2 * rows_ + sections_);
         Sum* scratch = outside + 2 * rows_;
         sum_in_pieces(pass_, plan_.groups(), kPieceGroups, outside, rows_,
                       [&](size_t first, size_t end, Sum* sums) HWY_ATTR {
-                          for (size_t group = first; group < end; ++group)
-                              add_outsides(group, scratch, sums);
+                          for (size_t group = first; group < end; ++group) {
+                              if constexpr (Pass::kDivides) {
+                                  add_to_entries(group, sums);
+                              } else {
+                                  add_outsides(group, scratch, sums);
+                              }
+                          }
                       });
-        pass_.outward(plan_.sections.whole_steps(), inside_, outside);
-        pass_.outward(plan_.sections.half_steps(), inside_, outside);
+        if constexpr (Pass::kDivides) {
+            for (size_t row = 0; row < rows_; ++row)
+                outside[row] = pass_.over(outside[row], inside_[row]);
+        }
+        const Steps& steps = plan_.sections.steps();
+        for (auto step = steps.rbegin(); step != steps.rend(); ++step)
+            spread<1, 1>(pass_, *step, Table<const Sum>{inside_}, Table<Sum>{outside});
         pass_.write_code_llrs(inside_, outside);
+        if constexpr (Pass::kDivides) {
+            // What underflowed in a word was divided too, and is magnified without its own term.
+            const size_t leaves = pass_.job.metric->layout.rows();
+            for (size_t row = 0; row < leaves && pass_.job.result == Result::extrinsic_llrs; ++row)
+                pass_.doubt(pass_.too_small(pass_.times(inside_[row], outside[row])));
+        }
     }
 
 private:
     /// Fills the tables, and returns `spare` sums after them.
-    Sum* start(size_t spare) {
+    HWY_NOINLINE Sum* start(size_t spare) {
         Sum* rows = pass_.start(rows_ + spare);
-        pass_.inward(plan_.sections.half_steps(), rows);
-        pass_.inward(plan_.sections.whole_steps(), rows);
+        for (const Step& step : plan_.sections.steps()) {
+            join<1, 1>(pass_, step, Table<Sum>{rows + step.left}, Table<Sum>{rows + step.right},
+                       Table<Sum>{rows + step.out});
+        }
         inside_ = rows;
         return rows + rows_;
     }
 
-    template <class Table>
-    static Table& entry(Table* table, size_t index) {
-        return Pass::at(table, index * (kLanes / kIndexScale));
+    template <class Entry>
+    static Entry& entry(Entry* table, size_t index) {
+        return Table<Entry>{table}[index * (kLanes / kIndexScale)];
     }
 
-    /// Starts each word of a group at `prefix`, and padding at 0.
-    HWY_INLINE void start_words(size_t group, const Sum& prefix, Sum* words) const {
-        const uint32_t* messages = &plan_.messages[group * kGroup];
-        for (size_t m = 0; m < kGroup; ++m) words[m] = prefix;
-        if (HWY_LIKELY(messages[kGroup - 1] != kPadding)) return;
-#pragma GCC unroll 8
-        for (size_t m = 0; m < kGroup; ++m)
-            words[m] = messages[m] == kPadding ? pass_.zero() : prefix;
-    }
-
-    /// The likelihoods of a group's words.
+    /// The likelihoods of a group's words; 0 for padding.
     HWY_INLINE void score(size_t group, Sum* words) const {
         const uint16_t* index = &plan_.indices[group * plan_.stride];
         Sum prefix = pass_.one();
         size_t s = 0;
         for (; s < plan_.shared; ++s)
             prefix = pass_.times(prefix, entry(inside_ + plan_.sections[s].row, *index++));
-        start_words(group, prefix, words);
+        const uint32_t* messages = &plan_.messages[group * kGroup];
+        const bool is_full = messages[kGroup - 1] != kPadding;
+#pragma GCC unroll 8
+        for (size_t m = 0; m < kGroup; ++m)
+            words[m] = HWY_LIKELY(is_full) || messages[m] != kPadding ? prefix : pass_.zero();
         for (; s < sections_; ++s, index += kGroup) {
             const Sum* table = inside_ + plan_.sections[s].row;
 #pragma GCC unroll 8
@@ -118,49 +132,45 @@ private:
         return best;
     }
 
-    /// Each entry that a word uses gains the product of the word's other entries. That is what
-    /// comes before it times what comes after, since a division would fail on a pinned symbol.
-    HWY_INLINE void add_outsides(size_t group, Sum* before, Sum* outside) const {
-        const uint16_t* index = &plan_.indices[group * plan_.stride];
-        const size_t shared = plan_.shared;
-        Sum prefix = pass_.one();
-        for (size_t s = 0; s < shared; ++s) {
-            *before++ = prefix;
-            prefix = pass_.times(prefix, entry(inside_ + plan_.sections[s].row, *index++));
-        }
+    /// Each entry that a word uses gains the word's likelihood. Divided by the entry's own, that is
+    /// its outside.
+    HWY_INLINE void add_to_entries(size_t group, Sum* sums) const {
         Sum words[kGroup];
-        for (Sum& word : words) word = prefix;
-        for (size_t s = shared;; ++s, index += kGroup, before += kGroup) {
+        score(group, words);
+        Sum all = words[0];
 #pragma GCC unroll 8
-            for (size_t m = 0; m < kGroup; ++m) before[m] = words[m];
-            if (s + 1 == sections_) break;
-            const Sum* table = inside_ + plan_.sections[s].row;
+        for (size_t m = 1; m < kGroup; ++m) all = pass_.plus(all, words[m]);
+        const uint16_t* index = &plan_.indices[group * plan_.stride];
+        const auto add = [&](Sum* table, const Sum& value) HWY_ATTR {
+            Sum& sum = entry(table, *index++);
+            sum = pass_.plus(sum, value);
+        };
+        size_t s = 0;
+        for (; s < plan_.shared; ++s) add(sums + plan_.sections[s].row, all);
+        for (; s < sections_; ++s) {
+            Sum* table = sums + plan_.sections[s].row;
 #pragma GCC unroll 8
-            for (size_t m = 0; m < kGroup; ++m)
-                words[m] = pass_.times(words[m], entry(table, index[m]));
+            for (size_t m = 0; m < kGroup; ++m) add(table, words[m]);
         }
-        start_words(group, pass_.one(), words);
-        for (size_t s = sections_; s-- > shared;) {
-            const size_t row = plan_.sections[s].row;
-#pragma GCC unroll 8
-            for (size_t m = 0; m < kGroup; ++m) {
-                const size_t own = index[m];
-                Sum& sum = entry(outside + row, own);
-                sum = pass_.add_product(sum, before[m], words[m]);
-                words[m] = pass_.times(words[m], entry(inside_ + row, own));
+    }
+
+    /// The same without a division, which fails on a pinned symbol: an entry gains the product of
+    /// those before it in the word and those after.
+    void add_outsides(size_t group, Sum* before, Sum* outside) const {
+        for (size_t m = 0; m < kGroup && plan_.messages[group * kGroup + m] != kPadding; ++m) {
+            const auto row_of = [&](size_t s) {
+                return plan_.sections[s].row +
+                       plan_.indices[plan_.index_of(group, m, s)] / kIndexScale;
+            };
+            before[0] = pass_.one();
+            for (size_t s = 1; s < sections_; ++s)
+                before[s] = pass_.times(before[s - 1], inside_[row_of(s - 1)]);
+            Sum after = pass_.one();
+            for (size_t s = sections_; s-- > 0;) {
+                const size_t row = row_of(s);
+                outside[row] = pass_.add_product(outside[row], before[s], after);
+                after = pass_.times(after, inside_[row]);
             }
-            if (s == shared) break;
-            index -= kGroup;
-            before -= kGroup;
-        }
-        Sum after = words[0];
-#pragma GCC unroll 8
-        for (size_t m = 1; m < kGroup; ++m) after = pass_.plus(after, words[m]);
-        for (size_t s = shared; s-- > 0;) {
-            const size_t row = plan_.sections[s].row;
-            Sum& sum = entry(outside + row, *--index);
-            sum = pass_.add_product(sum, *--before, after);
-            after = pass_.times(after, entry(inside_ + row, *index));
         }
     }
 

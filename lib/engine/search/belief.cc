@@ -19,9 +19,7 @@ double log_add(double a, double b) {
 }  // namespace
 
 Belief::Belief(Basis& basis)
-    : basis_(basis),
-      message_(basis.plan.k),
-      pattern_(divide_up(basis.plan.k, 64)) {}
+    : basis_(basis), message_(basis.plan.k), pattern_(divide_up(basis.plan.k, 64)) {}
 
 /// A histogram of the bound that the walk went by, over all patterns. Each bin is scaled by
 /// exp(its own cost), or a clean frame's would underflow.
@@ -159,7 +157,9 @@ void Belief::llrs(const Walk& walk, const Job& job, float* llrs) {
 /// ones say nothing of it then, and weigh the same on both sides.
 void Belief::leave_out_samples(const Walk& walk, double rest, float* llrs) {
     const SearchPlan& plan = basis_.plan;
-    const auto seen = [&](size_t i, bool agrees) { return seen_[basis_.bit_at(i) == agrees ? 1 : 0][i]; };
+    const auto seen = [&](size_t i, bool agrees) {
+        return seen_[basis_.bit_at(i) == agrees ? 1 : 0][i];
+    };
     const auto nats = [&](size_t i) { return scale_ * basis_.weight_at(i); };
     // Rivals at a pinned position are out of sight, and taken to be as likely as at the others.
     double rivals = 0;

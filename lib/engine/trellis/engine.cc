@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "engine/screen/leader.h"
+#include "engine/trellis/beam.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
 #include "engine/trellis/rounded.h"
@@ -28,8 +29,7 @@ public:
             if (job.is_sum()) {
                 sum_tree(tree_, recipes_, block_, part, sums_);
             } else if (job.result == Result::list) {
-                combine(tree_.own_steps, at_least(block_.rows, tree_.own_rows), part.frames);
-                for (size_t lane = 0; lane < part.frames; ++lane) lister_.list(block_, lane, part);
+                list(part);
             } else {
                 decide(part);
             }
@@ -37,13 +37,22 @@ public:
     }
 
 private:
+    void list(const Job& job) {
+        combine(tree_.own_steps, at_least(block_.rows, tree_.own_rows), job.frames);
+        if (Beam::fits(tree_, job.list_size)) {
+            if (!beam_) beam_ = std::make_unique<Beam>();
+            return beam_->list(tree_, block_, job);
+        }
+        for (size_t lane = 0; lane < job.frames; ++lane) lister_.list(block_, lane, job);
+    }
+
     /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
     /// along that path.
     void decide(const Job& job) {
         const size_t lanes = job.frames;
         const bool margins = job.result == Result::margin;
-        combine(tree_.pass_steps, at_least(block_.rows, tree_.pass_rows), lanes,
-                at_least(choices_, tree_.choice_rows),
+        Row* rows = at_least(block_.rows, tree_.decision_rows());
+        combine(tree_.decision_steps(), rows, lanes, at_least(choices_, tree_.choice_rows),
                 margins ? at_least(gaps_, tree_.choice_rows) : nullptr);
         Row least{};
         std::fill_n(least.lane, kLanes, kInfinity);
@@ -51,22 +60,28 @@ private:
             const Node& node = tree_.nodes[fork];
             const size_t fan = node.wiring.fan;
             const Pair* pairs = node.wiring.pairs.data();
-            const Choices* choices = choices_.data() + node.first_choice;
             const uint32_t* own = &entries_[fork * kLanes];
+            Choices chosen{};
+            if (fan > 1 && node.lazy) {
+                choose_again(tree_, node, rows, own, lanes, at_least(sums_, fan), chosen, least);
+            } else if (fan > 1) {
+                const Choices* choices = &choices_[node.first_choice];
+                for (size_t lane = 0; lane < lanes; ++lane)
+                    chosen.lane[lane] = choices[own[lane]].lane[lane];
+                for (size_t lane = 0; margins && lane < lanes; ++lane) {
+                    least.lane[lane] =
+                        std::min(least.lane[lane], gaps_[node.first_choice + own[lane]].lane[lane]);
+                }
+            }
             uint32_t* left = &entries_[node.left * kLanes];
             uint32_t* right = &entries_[node.right * kLanes];
             for (size_t lane = 0; lane < lanes; ++lane) {
-                const size_t entry = own[lane];
-                const Pair pair = pairs[fan > 1 ? entry * fan + choices[entry].lane[lane] : entry];
+                const Pair pair = pairs[own[lane] * fan + chosen.lane[lane]];
                 left[lane] = pair.left();
                 right[lane] = pair.right();
             }
-            for (size_t lane = 0; margins && fan > 1 && lane < lanes; ++lane) {
-                least.lane[lane] =
-                    std::min(least.lane[lane], gaps_[node.first_choice + own[lane]].lane[lane]);
-            }
         }
-        const Row& best = block_.rows[tree_.nodes.back().pass_row];
+        const Row& best = rows[tree_.root_row()];
         tree_.write_messages(entries_.data(), lanes, word_.data(), job.messages);
         for (size_t lane = 0; margins && lane < lanes; ++lane) {
             job.values[lane] =
@@ -82,6 +97,7 @@ private:
     std::vector<uint32_t> entries_;  // on the best path, for each node and lane
     std::vector<uint8_t> word_;
     PathLister lister_;
+    std::unique_ptr<Beam> beam_;
     Rows sums_;
 };
 
@@ -124,16 +140,17 @@ public:
             estimate.memory += pass + all * 1.5;
         } else if (result == Result::list) {
             const auto paths = static_cast<double>(list_size);
-            estimate.cycles += paths * (300 + 12 * terms + trace);
+            const bool short_list = packed && list_size <= Beam::kMostPaths;
+            estimate.cycles += paths * (short_list ? 6 * terms : 300 + 12 * terms + trace);
             estimate.memory += all + paths * (2 * terms + 64);
         } else if (result == Result::posterior) {
-            estimate.cycles = (5 * size.pairs + 30 * (size.pairs - size.entries)) / kLanes;
+            estimate.cycles = 5 * size.pairs / kLanes;
             estimate.memory += 2 * pass + costs;
         } else {
             const bool systematic = code_.linear().systematic() || gives_code_llrs(result);
             const double passes = 3 + (systematic ? 0 : 2 * static_cast<double>(code_.k()));
             estimate.operations *= passes;
-            estimate.cycles = 30 * passes * size.pairs / kLanes;
+            estimate.cycles = 3 * passes * size.pairs / kLanes;
             estimate.memory += (systematic ? 4 : 8) * all + 4 * costs +
                                (systematic ? 0 : 100 * terms * static_cast<double>(code_.k()));
         }

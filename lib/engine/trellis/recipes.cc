@@ -6,7 +6,7 @@ namespace {
 /// The parity that each entry of a leaf gives to one message bit. Empty if it is always even.
 /// `index_of` maps a position to its place in the information set, or past its end.
 std::vector<uint8_t> leaf_parity(const Tree& tree, const Node& leaf,
-                              const std::vector<size_t>& index_of, size_t digit, size_t bit) {
+                                 const std::vector<size_t>& index_of, size_t digit, size_t bit) {
     const Linear& code = tree.code;
     const auto factor = [&](size_t position) -> uint8_t {
         return index_of[position] < tree.layout.n ? code.recovery(index_of[position], digit) : 0;

@@ -6,7 +6,7 @@
 #define HWY_TARGET_INCLUDE "engine/trellis/rounded.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vector-inl.h"
+#include "engine/wiring-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
@@ -82,7 +82,6 @@ HWY_INLINE void run_step(const Step& step, Bounds* rows, size_t lane, Shorts err
         for (size_t v = 0; v < kSideBySide; ++v) {
             const size_t at = lane + v * kShortStep;
             hn::Store(hn::AndNot(spare, best[v]), kShort, out[e].lane + at);
-            if (Chunk == 1) continue;
             if (!Long) {
                 hn::Store((second[v] | spare) - best[v], kShort, notes[e].lane + at);
                 continue;
@@ -99,10 +98,12 @@ void rounded_kernel(const Steps& steps, Bounds* rows, size_t lanes, uint16_t lea
                     Bounds* notes) {
     const Shorts error = hn::Set(kShort, least_lead);
     for (const Step& step : steps) {
+        if (step.first_choice == Step::kNoChoices) {
+            keep_cheapest(step, rows, lanes);
+            continue;
+        }
         for (size_t lane = 0; lane < lanes; lane += kSideBySide * kShortStep) {
-            if (step.fan == 1) {
-                run_step<1, false>(step, rows, lane, error, notes);
-            } else if (step.fan == 2) {
+            if (step.fan == 2) {
                 run_step<2, false>(step, rows, lane, error, notes);
             } else if (step.fan == 4) {
                 run_step<4, false>(step, rows, lane, error, notes);
@@ -126,11 +127,14 @@ HWY_EXPORT(rounded_kernel);
 
 namespace {
 
+// A key has a cost above a choice. The screen's trees have fewer pairs than this many bits count.
+constexpr size_t kChoiceBits = 15;
+
 class RoundedScreen : public Screen {
 public:
     explicit RoundedScreen(const Tree& tree)
         : tree_(tree),
-          rows_(tree.pass_rows),
+          rows_(tree.decision_rows()),
           notes_(tree.choice_rows + 1),
           entries_(tree.nodes.size()) {}
 
@@ -141,10 +145,14 @@ public:
         uint32_t doubts = ~MAILMAN_DISPATCH(round_kernel)(
             samples, n, lanes, job.metric->gain > 0 ? 1 : 0, rows_.data());
         MAILMAN_DISPATCH(rounded_kernel)
-        (tree_.pass_steps, rows_.data(), lanes, error, notes_.data());
+        (tree_.decision_steps(), rows_.data(), lanes, error, notes_.data());
         std::array<uint32_t, kWideLanes> flags{};
         for (const size_t fork : tree_.forks) {
             const Node& node = tree_.nodes[fork];
+            if (node.lazy && node.wiring.fan > 1) {
+                doubts |= choose_again(node, entries_[fork].lane, lanes, error);
+                continue;
+            }
             const size_t fan = node.wiring.fan;
             const Pair* pairs = node.wiring.pairs.data();
             const Bounds* notes = &notes_[node.first_choice];
@@ -170,7 +178,7 @@ public:
             for (size_t lane = 0; lane < lanes; ++lane)
                 bits[lane] ^= parts[entries_[end].lane[lane]];
         }
-        const Bounds& best = rows_[tree_.nodes.back().pass_row];
+        const Bounds& best = rows_[tree_.root_row()];
         const size_t k = job.code->k();
         uint8_t* messages = job.messages;
         for (size_t lane = 0; lane < lanes; ++lane) {
@@ -181,6 +189,47 @@ public:
     }
 
 private:
+    /// Passes a lazy fork. Returns a bit for each lane whose choice leads by less than `error`.
+    uint32_t choose_again(const Node& node, const uint32_t* own, size_t lanes, uint32_t error) {
+        const size_t fan = node.wiring.fan;
+        if (fan == 2)
+            return choose_again(node, std::integral_constant<size_t, 2>(), own, lanes, error);
+        if (fan == 4)
+            return choose_again(node, std::integral_constant<size_t, 4>(), own, lanes, error);
+        return choose_again(node, fan, own, lanes, error);
+    }
+
+    template <class Fan>
+    uint32_t choose_again(const Node& node, Fan fan, const uint32_t* own, size_t lanes,
+                          uint32_t error) {
+        const uint16_t* left = rows_[tree_.nodes[node.left].own_row].lane;
+        const uint16_t* right = rows_[tree_.nodes[node.right].own_row].lane;
+        const Pair* all = node.wiring.pairs.data();
+        uint32_t* lefts = entries_[node.left].lane;
+        uint32_t* rights = entries_[node.right].lane;
+        uint32_t doubts = 0;
+        for (size_t lane = 0; lane < lanes; ++lane, ++left, ++right) {
+            const Pair* pairs = all + own[lane] * fan;
+            const auto key_of = [&](uint32_t j) -> uint32_t {
+                return static_cast<uint32_t>(left[2 * pairs[j].left_offset()] +
+                                             right[2 * pairs[j].right_offset()])
+                           << kChoiceBits |
+                       j;
+            };
+            uint32_t best = key_of(0);
+            uint32_t second = UINT32_MAX;
+            for (size_t j = 1; j < fan; ++j) {
+                const uint32_t key = key_of(j);
+                second = std::min(second, std::max(best, key));
+                best = std::min(best, key);
+            }
+            doubts |= uint32_t{second - best < error << kChoiceBits} << lane;
+            lefts[lane] = pairs[best % (1 << kChoiceBits)].left();
+            rights[lane] = pairs[best % (1 << kChoiceBits)].right();
+        }
+        return doubts;
+    }
+
     const Tree& tree_;
     std::vector<Bounds> rows_;
     std::vector<Bounds> notes_;

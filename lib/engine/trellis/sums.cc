@@ -9,6 +9,51 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
 
+/// Keeps only the likeliest pattern of each entry.
+template <class Algebra>
+struct Likeliest {
+    using Sum = typename Algebra::Sum;
+    static Sum times(const Sum& a, const Sum& b) { return Algebra::times(a, b); }
+    static Sum add_product(const Sum& best, const Sum& a, const Sum& b) {
+        return Algebra::likelier(best, Algebra::times(a, b));
+    }
+};
+
+/// Masses take far longer to add than to load, so special shapes would gain them nothing.
+template <class Sum, class Visit>
+HWY_INLINE void with_shape_for(const Step& step, const Visit& visit) {
+    if constexpr (std::is_same_v<Sum, Masses::Sum>) {
+        visit(std::integral_constant<size_t, 1>(), std::integral_constant<size_t, 0>());
+    } else {
+        with_shape(step, visit);
+    }
+    poll_after(step);
+}
+
+template <class Algebra, class Sum>
+HWY_NOINLINE void sum_step(const Algebra& algebra, const Step& step, const Sum* left,
+                           const Sum* right, Sum* out) {
+    with_shape_for<Sum>(step, [&](auto wings, auto fan) HWY_ATTR {
+        join<wings, fan>(algebra, step, Table<const Sum>{left + step.left},
+                         Table<const Sum>{right + step.right}, Table<Sum>{out + step.out});
+    });
+}
+
+template <class Algebra, class Sum>
+void inward(const Algebra& algebra, const Steps& steps, Sum* rows) {
+    for (const Step& step : steps) sum_step(algebra, step, rows, rows, rows);
+}
+
+template <class Algebra, class Sum>
+HWY_NOINLINE void outward(const Algebra& algebra, const Steps& steps, const Sum* inside,
+                          Sum* outside) {
+    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+        with_shape_for<Sum>(*step, [&](auto wings, auto fan) HWY_ATTR {
+            spread<wings, fan>(algebra, *step, Table<const Sum>{inside}, Table<Sum>{outside});
+        });
+    }
+}
+
 struct TreeSums {
     template <class Pass>
     void sum(Pass& pass) const {
@@ -16,43 +61,50 @@ struct TreeSums {
         const Node& root = tree.nodes.back();
         if (pass.job.result == Result::posterior) {
             Sum* rows = pass.start(tree.pass_rows);
-            pass.template inward<true>(tree.pass_steps, rows);
+            inward(Likeliest<Pass>(), tree.pass_steps, rows);
             const Sum best = rows[root.pass_row];
-            pass.inward(tree.pass_steps, rows);
+            inward(pass, tree.pass_steps, rows);
             return pass.write_posterior(best, rows[root.pass_row]);
         }
         const bool of_message = pass.job.result == Result::bit_llrs;
         const size_t rows = tree.own_rows;
-        const size_t split_rows = of_message && !tree.code.systematic() ? rows : tree.layout.rows();
-        Sum* inside = pass.start(2 * rows + 2 * split_rows);
+        const bool splits = of_message && !tree.code.systematic();  // else a recipe is one leaf
+        Sum* inside = pass.start((splits ? 5 : 2) * rows);
         Sum* outside = inside + rows;
-        pass.inward(tree.own_steps, inside);
+        inward(pass, tree.own_steps, inside);
         pass.clear(outside, rows);
         outside[root.own_row] = pass.one();
-        pass.outward(tree.own_steps, inside, outside);
+        outward(pass, tree.own_steps, inside, outside);
         if (!of_message) return pass.write_code_llrs(inside, outside);
-
-        Sum* const by_parity[] = {outside + rows, outside + rows + split_rows};
         for (size_t bit = 0; bit < recipes.size(); ++bit) {
-            for (const BitPart& part : recipes[bit]) split(pass, part, inside, by_parity);
-            const Node& top = tree.nodes[recipes[bit].back().node];
-            Sum zero = pass.zero();
-            Sum one = zero;
-            for (size_t row = top.own_row; row < top.own_row + top.wiring.entries; ++row) {
-                zero = pass.add_product(zero, by_parity[0][row], outside[row]);
-                one = pass.add_product(one, by_parity[1][row], outside[row]);
+            const BitPart& top = recipes[bit].back();
+            const Node& node = tree.nodes[top.node];
+            Sum sums[] = {pass.zero(), pass.zero()};
+            Sum* by_parity[3] = {};
+            if (!node.is_leaf()) {
+                for (size_t i = 0; i < 3; ++i) by_parity[i] = outside + (i + 1) * rows;
+                for (const BitPart& part : recipes[bit]) split(pass, part, inside, by_parity);
             }
-            pass.write_llr(bit, one, zero);
+            for (size_t e = 0, row = node.own_row; e < node.wiring.entries; ++e, ++row) {
+                for (size_t parity = 0; parity < 2; ++parity) {
+                    if (node.is_leaf() && top.parity[e] != parity) continue;
+                    const Sum& own = node.is_leaf() ? inside[row] : by_parity[parity][row];
+                    sums[parity] = pass.add_product(sums[parity], own, outside[row]);
+                }
+            }
+            pass.write_llr(bit, sums[1], sums[0]);
         }
     }
 
-    /// Splits a node's inside by the parity that its patterns give to a message bit.
+    /// Splits a node's inside by the parity that its patterns give to a message bit. The third
+    /// table of `by_parity` is scratch.
     template <class Pass, class Sum>
-    void split(const Pass& pass, const BitPart& part, const Sum* inside,
-               Sum* const* by_parity) const {
+    HWY_NOINLINE void split(const Pass& pass, const BitPart& part, const Sum* inside,
+                            Sum* const* by_parity) const {
         const Node& node = tree.nodes[part.node];
+        const size_t end = node.own_row + node.wiring.entries;
         if (node.is_leaf()) {
-            for (size_t e = 0, row = node.own_row; e < node.wiring.entries; ++e, ++row) {
+            for (size_t e = 0, row = node.own_row; row < end; ++e, ++row) {
                 by_parity[part.parity[e]][row] = inside[row];
                 by_parity[part.parity[e] ^ 1][row] = pass.zero();
             }
@@ -61,15 +113,15 @@ struct TreeSums {
         const Step step(node.wiring, tree.nodes[node.left].own_row, tree.nodes[node.right].own_row,
                         node.own_row);
         for (size_t parity = 0; parity < 2; ++parity) {
-            Sum* out = by_parity[parity] + step.out;
-            const Sum* left = part.left ? by_parity[parity] : inside;
-            const Sum* right = !part.right ? inside : by_parity[part.left ? 0 : parity];
-            pass.template join<0, false>(step, left + step.left, right + step.right, out);
+            Sum* out = by_parity[parity];
+            const Sum* left = part.left ? out : inside;
+            const Sum* right = part.right ? by_parity[part.left ? 0 : parity] : inside;
+            sum_step<Pass, Sum>(pass, step, left, right, out);
             if (!part.left || !part.right) continue;
-            pass.template join<0, false, true>(step, by_parity[parity ^ 1] + step.left,
-                                               by_parity[1] + step.right, out);
+            sum_step<Pass, Sum>(pass, step, by_parity[parity ^ 1], by_parity[1], by_parity[2]);
+            for (size_t row = node.own_row; row < end; ++row)
+                out[row] = pass.plus(out[row], by_parity[2][row]);
         }
-        poll_after(step);
     }
 
     const Tree& tree;

@@ -7,6 +7,11 @@
 namespace gr::mailman::detail {
 namespace {
 
+// With this many entries, noting the choices of all takes longer than redoing one for each frame.
+constexpr size_t kLeastLazyEntries = 32;
+// That needs every node's rows kept, which must then fit the second-level cache.
+constexpr size_t kMostLazyRows = 1 << 13;
+
 /// A basis of a node's entries, by what each basis vector adds to the checks that are still open.
 struct Basis {
     std::vector<size_t> open;      // ascending
@@ -126,6 +131,8 @@ private:
         for (size_t i = 0; i < lefts.size(); ++i) {
             node.wiring.pairs.emplace_back(lefts[i], rights[i]);
         }
+        if (field_.adds_by_xor())
+            node.wiring.find_butterflies(tree_.nodes[right.node].wiring.entries);
         tree_.nodes.push_back(std::move(node));
         poll_interrupt();
         return basis;
@@ -177,18 +184,38 @@ Tree::Tree(const Linear& code, const Layout& layout, const Constraints& constrai
     Builder(*this, constraints, sectioning).build();
     assign_rows();
     if (packed) pack_messages();
-    std::vector<size_t> waiting = {root()};
-    while (!waiting.empty()) {
-        const Node& node = nodes[waiting.back()];
-        const bool stops = packed ? node.table : node.is_leaf();
-        (stops ? ends : forks).push_back(waiting.back());
-        waiting.pop_back();
-        if (!stops) waiting.insert(waiting.end(), {node.right, node.left});
+    order_forks();
+}
+
+/// The smaller child goes first, so that few forks wait.
+void Tree::order_forks() {
+    std::vector<size_t> sizes;
+    size_t widest = 0;
+    for (Node& node : nodes) {
+        node.left_first = !node.is_leaf() && sizes[node.left] <= sizes[node.right];
+        sizes.push_back(node.is_leaf() ? 1 : sizes[node.left] + sizes[node.right]);
+        widest = std::max(widest, node.wiring.entries);
     }
+    std::vector<size_t> waiting;
+    const auto reach = [&](size_t node) {
+        const bool stops = packed ? nodes[node].table : nodes[node].is_leaf();
+        (stops ? ends : waiting).push_back(node);
+    };
+    size_t most_waiting = 0;
+    for (reach(root()); !waiting.empty(); most_waiting = std::max(most_waiting, waiting.size())) {
+        const Node& node = nodes[forks.emplace_back(waiting.back())];
+        waiting.pop_back();
+        reach(node.left_first ? node.right : node.left);
+        reach(node.left_first ? node.left : node.right);
+    }
+    shallow = packed && widest - 1 <= kEntryMask && most_waiting * kEntryBits <= 64;
 }
 
 void Tree::assign_rows() {
     own_rows = pass_rows = layout.rows() + 1;
+    size_t all = 0;
+    for (const Node& node : nodes) all += node.wiring.entries;
+    lazy = all <= kMostLazyRows;
     std::map<size_t, size_t> live;  // first row -> one past the last
     for (Node& node : nodes) {
         if (node.is_leaf()) {
@@ -200,6 +227,8 @@ void Tree::assign_rows() {
         own_rows += entries;
         node.first_choice = choice_rows;
         if (node.wiring.fan > 1) choice_rows += entries;
+        node.lazy = lazy && entries >= kLeastLazyEntries;
+        const size_t first_choice = node.wiring.fan > 1 ? node.first_choice : Step::kNoChoices;
 
         node.pass_row = layout.rows() + 1;
         for (const auto& [first, end] : live) {
@@ -215,9 +244,10 @@ void Tree::assign_rows() {
         const Node& right = nodes[node.right];
         const size_t fewest = std::min({entries, left.wiring.entries, right.wiring.entries});
         longest_sum = std::max(longest_sum, node.wiring.pairs.size() / fewest);
-        own_steps.emplace_back(node.wiring, left.own_row, right.own_row, node.own_row);
+        own_steps.emplace_back(node.wiring, left.own_row, right.own_row, node.own_row,
+                               node.lazy ? Step::kNoChoices : first_choice);
         pass_steps.emplace_back(node.wiring, left.pass_row, right.pass_row, node.pass_row,
-                                node.first_choice);
+                                first_choice);
     }
 }
 

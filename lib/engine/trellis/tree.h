@@ -22,16 +22,27 @@ struct Node {
     size_t own_row = 0;   ///< its first row, where every node keeps its rows
     size_t pass_row = 0;  ///< its first row, where rows are reused once the parent has read them
     size_t first_choice = 0;
+    /// Whether a decision notes no choices here, and adds the winning entry's pairs again instead.
+    bool lazy = false;
+    bool left_first = true;  ///< whether a trace takes the left child's forks before the right's
     /// For a table of a binary code with k <= 64: each entry's share of the packed message.
     std::vector<uint64_t> message_parts;
 };
 
 /// The sectioned minimal trellis, as a binary tree. Rows count from the start of a cost block.
 struct Tree {
+    static constexpr size_t kEntryBits = 16;
+    static constexpr uint64_t kEntryMask = (1 << kEntryBits) - 1;
+
     Tree(const Linear& code, const Layout& layout, const Constraints& constraints,
          const Sectioning& sectioning);
 
     size_t root() const { return nodes.size() - 1; }
+
+    /// What a decision runs, the rows that it takes, and where it leaves the least cost.
+    const Steps& decision_steps() const { return lazy ? own_steps : pass_steps; }
+    size_t decision_rows() const { return lazy ? own_rows : pass_rows; }
+    size_t root_row() const { return lazy ? nodes.back().own_row : nodes.back().pass_row; }
 
     /// Calls visit(position, symbol) for the symbols that a leaf's own sample carries.
     template <class Visit>
@@ -55,6 +66,9 @@ struct Tree {
     std::vector<size_t> forks;  ///< the nodes that a trace back passes through, root first
     std::vector<size_t> ends;   ///< and those where it stops
     bool packed;                ///< whether the ends have message_parts; else they are leaves
+    /// Whether it is packed, and one word holds the entries of all forks that a trace has waiting.
+    bool shallow = false;
+    bool lazy = false;  ///< whether nodes may be, and so need their children's rows kept
     Steps own_steps;
     Steps pass_steps;
     size_t own_rows = 0;
@@ -65,6 +79,7 @@ struct Tree {
 private:
     void assign_rows();
     void pack_messages();
+    void order_forks();
 };
 
 }  // namespace gr::mailman::detail

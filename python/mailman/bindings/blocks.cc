@@ -45,7 +45,8 @@ auto bind(py::module_& module, const char* name) {
 
 template <class Block>
 auto bind_decimator(py::module_& module, const char* name) {
-    return bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module, name);
+    return bind<Block, gr::sync_decimator, gr::sync_block, gr::block, gr::basic_block>(module,
+                                                                                       name);
 }
 
 /// What the Python blocks borrow from the C++ ones.
