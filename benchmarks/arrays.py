@@ -106,21 +106,15 @@ def instruction_sets() -> None:
 
 
 def simulator() -> None:
-    code, frames = named("golay24"), 2**21
-    y = noisy(code, 2**17)
-    run = partial(
-        mm.simulate, code, mm.AWGN(), [3] * 4, errors=frames, max_frames=frames, workers=1
-    )
-    t = race(
-        {
-            "decode": (partial(mm.Decoder(code, mm.AWGN()).decode, y), len(y)),
-            "simulate": (run, 4 * frames),
-        },
-        8,
-    )
-    header = ["Decode, ns", "Simulate, ns", "Share of the decoder's rate"]
-    table(
-        "The simulator, Golay, one worker",
-        header,
-        [[*t.values(), t["decode"] / t["simulate"]]],
-    )
+    def row(name: str) -> list[object]:
+        code, frames = named(name), 2**21
+        y = noisy(code, 2**17)
+        run = partial(
+            mm.simulate, code, mm.AWGN(), [3] * 4, errors=frames, max_frames=frames, workers=1
+        )
+        decode = partial(mm.Decoder(code, mm.AWGN()).decode, y)
+        t = race({"decode": (decode, len(y)), "simulate": (run, 4 * frames)}, 4)
+        return [f"`{name}`", *t.values(), t["decode"] / t["simulate"]]
+
+    header = ["Code", "Decode, ns", "Simulate, ns", "Share of the decoder's rate"]
+    table("The simulator, one worker", header, map(row, ["golay24", "rds(A)"]))

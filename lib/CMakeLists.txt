@@ -16,6 +16,7 @@ add_library(
     channel/layout.cc
     channel/llr.cc
     channel/log_likelihoods.cc
+    channel/noise.cc
     channel/repeats.cc
     channel/watch.cc
     engine/combine.cc

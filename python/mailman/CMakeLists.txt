@@ -3,7 +3,7 @@ string(REGEX REPLACE "/lib(64)?/([^/]+/)?cmake/gnuradio$" "" gnuradio_prefix ${G
 find_package(pybind11 CONFIG REQUIRED HINTS ${gnuradio_prefix} NO_CMAKE_PATH
              NO_CMAKE_ENVIRONMENT_PATH)
 pybind11_add_module(_native NO_EXTRAS bindings/blocks.cc bindings/channel.cc bindings/code.cc
-                    bindings/decoder.cc bindings/module.cc)
+                    bindings/decoder.cc bindings/module.cc bindings/simulation.cc)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE MAILMAN_VERSION="${PROJECT_VERSION}")
 # conda-forge's GNU Radio leaves the compiler out of pybind11's ABI tag, and the tags must match.

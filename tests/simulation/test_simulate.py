@@ -2,13 +2,13 @@ import math
 import os
 import signal
 import threading
+import tracemalloc
 
 import numpy as np
 import published
 import pytest
 import reference as ref
 from gnuradio import mailman as mm
-from gnuradio.mailman._simulation import kernels
 from scipy import stats
 
 GOLAY = mm.Code.named("golay24")
@@ -26,17 +26,6 @@ def test_published_ml_curves(key, data):
     ]
     assert len(points) >= 5
     assert np.max(np.abs(deviations)) < 4 and abs(np.mean(deviations)) < 4 / len(points) ** 0.5
-
-
-def test_the_noise_is_white_and_gaussian():
-    noise = np.zeros(4_000_001, np.float32)
-    kernels.add_noise(noise, 2.0, np.uint64(1))
-    assert stats.kstest(noise / 2, "norm").pvalue > 0.01
-    assert noise.std() == pytest.approx(2, 2e-3) and noise[-1] != 0
-    assert (abs(noise) > 8).sum() == pytest.approx(2 * q_function(4) * len(noise), 0.2)
-    for lag in (1, 256, 512):
-        assert abs(np.corrcoef(noise[lag:], noise[:-lag])[0, 1]) < 2e-3
-        assert abs(np.corrcoef(noise[lag:] ** 2, noise[:-lag] ** 2)[0, 1]) < 2e-3
 
 
 BIT = q_function(math.sqrt(2 * 10**0.2))
@@ -115,6 +104,39 @@ def test_counts_do_not_depend_on_the_workers():
         for count in (1, 2, 5)
     ]
     assert runs[0] == runs[1] == runs[2]
+
+
+@pytest.mark.parametrize(
+    "name, channel, point, counts",
+    [
+        ("golay24", mm.AWGN(), 2, (49086, 2405, 9699, 42467)),
+        ("golay23", mm.LLR(0), 3, (141687, 2001, 7580, 31552)),
+        ("golay24", mm.Fading(), 5, (81852, 2112, 8424, 36512)),
+        ("rs(7,3)", mm.Hard(), 0.2, (32704, 3743, 15048, 69160)),
+        ("rs(4,2,5)", mm.Hard(), 0.2, (16320, 2791, 4392, 7594)),
+    ],
+)
+def test_a_seed_gives_the_released_counts_on_every_instruction_set(name, channel, point, counts):
+    before = mm.instruction_set()
+    try:
+        for each in mm.instruction_sets():
+            mm.set_instruction_set(each)
+            [got] = mm.simulate(mm.Code.named(name), channel, [point], errors=2000, workers=1)
+            assert (got.frames, got.frame_errors, got.bit_errors, got.squared_bit_errors) == counts
+    finally:
+        mm.set_instruction_set(before)
+
+
+def test_memory_is_flat_in_the_frames():
+    def peak(frames):
+        tracemalloc.start()
+        try:
+            mm.simulate(GOLAY, mm.AWGN(), [2], errors=frames, max_frames=frames, workers=1)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert 1.1 * peak(2**16) > peak(2**22)
 
 
 def test_a_dask_cluster_that_loses_a_worker():

@@ -4,12 +4,13 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
+from .. import _checks, _native
 from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard
 from .._checks import Symbols
 from .._codes.code import Code
@@ -18,7 +19,6 @@ from .._native import Result
 
 DEAD_ZONE = 0.3
 """Of a symbol's amplitude. It is near the best for codes of rate 1/2."""
-_ONES = np.array([byte.bit_count() for byte in range(256)], np.uint8)
 _lock = threading.Lock()
 _decoders: dict[str, Decoder] = {}
 
@@ -77,10 +77,8 @@ def checked_sweep(
 
 def _noisy(random: np.random.Generator, samples: NDArray[Any], sigma: float) -> NDArray[Any]:
     """Adds the noise in place."""
-    from . import kernels
-
-    key = np.uint64(random.bit_generator.random_raw())
-    kernels.add_noise(samples.reshape(-1).view(np.float32), sigma, key)
+    key = random.bit_generator.random_raw()
+    _native.add_noise(samples.reshape(-1).view(np.float32), sigma, key)
     return samples
 
 
@@ -116,21 +114,23 @@ class Link:
         point = int(np.float64(self.value + 0.0).view(np.uint64))
         random = np.random.default_rng([self.seed, point, batch])
         sent = self._messages(random, frames)
-        samples = self._transmit(random, self.code.encode(sent))
+        samples = self._transmit(random, _native.encode_batch(self.code._native, sent))
         result = Result.decision if self.list_size == 1 else Result.list
         lists, _, gaps = self.decoder()._run(samples, result, self.list_size)
-        differences = (lists[:, 0] ^ sent).ravel()
-        places = np.flatnonzero(differences.view(bool) if self.code.q == 2 else differences != 0)
-        weights = _ONES[differences[places]] if self.code.q.bit_count() == 1 else None
-        errors = np.bincount(places // self.code.k, weights).astype(np.int64)
-        wrong = np.flatnonzero(errors)
+        wrong, errors = _native.differences(sent, lists[:, 0], self.code.q.bit_count() == 1)
         if self.list_size > 1:
             wrong = wrong[~(lists[wrong] == sent[wrong, None]).all(axis=2).any(axis=1)]
-        searched = self.budget is not None and self.list_size > 1  # its runners-up have no proof
-        doubted = wrong if searched else wrong[gaps[wrong] > 0]
+        counts = frames, len(wrong), int(errors.sum()), int(errors @ errors)
+        if self.budget is None:
+            return *counts, 0, 0
+        # The runners-up of a list have no proof.
+        doubted = wrong if self.list_size > 1 else wrong[gaps[wrong] > 0]
         own = self._missed(samples[doubted], sent[doubted], lists[doubted, -1])
-        bit_errors = int(errors.sum()), int(errors @ errors)
-        return frames, len(wrong), *bit_errors, np.count_nonzero(gaps), own
+        return *counts, np.count_nonzero(gaps), own
+
+    @cached_property
+    def _sigma(self) -> float:
+        return sigma_at(self.code, self.channel, self.value)
 
     def _missed(self, samples: NDArray[Any], sent: Symbols, decided: Symbols) -> int:
         if not len(samples):
@@ -165,8 +165,15 @@ class Link:
                 where = words == symbol
                 received[where] = random.choice(len(row), where.sum(), p=row / row.sum())
             return received
-        samples = self._modulate(words)
-        sigma = sigma_at(self.code, channel, self.value)
+        sigma = self._sigma
+        if isinstance(channel, AWGN | Fading | ISI):
+            points = channel.constellation
+        else:
+            points = np.array([-1.0, 1.0] if channel._settings["positive"] else [1.0, -1.0])
+        if len(points) == 2 and channel.dtype == np.float32 and not isinstance(channel, ISI):
+            zero, one = points
+            return _native.send_bits(words, zero, one, sigma, random.bit_generator.random_raw())
+        samples = self._modulate(words, points)
         if not isinstance(channel, Fading):
             return _noisy(random, samples, sigma)
         gains = _noisy(random, np.zeros_like(samples), math.sqrt(0.5))  # Rayleigh, of mean power 1
@@ -178,16 +185,8 @@ class Link:
         words[wrong] = (words[wrong] + random.integers(1, self.code.q, wrong.sum())) % self.code.q
         return words
 
-    def _modulate(self, words: Symbols) -> NDArray[Any]:
-        from . import kernels
-
+    def _modulate(self, words: Symbols, points: NDArray[Any]) -> NDArray[Any]:
         channel = self.channel
-        if isinstance(channel, AWGN | Fading | ISI):
-            points = channel.constellation
-        else:
-            points = np.array([-1.0, 1.0] if channel._settings["positive"] else [1.0, -1.0])
-        if len(points) == 2 and channel.dtype == np.float32 and not isinstance(channel, ISI):
-            return np.reshape(kernels.map_bits(words.ravel(), *points), words.shape)
         m = round(math.log(len(points), self.code.q))
         places = self.code.q ** np.arange(m)[::-1]
         sent = points[words.reshape(len(words), -1, m) @ places]

@@ -1,7 +1,8 @@
 """The simulate function."""
 
+import hashlib
 import math
-import uuid
+import pickle
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -54,9 +55,9 @@ def simulate(
     _checks.integer("seed", seed)
     if workers is not None:
         _checks.integer("workers", workers, 1, 1024)
-    link = Link(
-        uuid.uuid4().hex, code, channel, engine, axis, 0, list_size, seed, budget, dead_zone
-    )
+    # Planning can take longer than a point, so a call like the last one keeps its decoder.
+    token = hashlib.sha256(pickle.dumps((code, repr((channel, engine, budget))))).hexdigest()
+    link = Link(token, code, channel, engine, axis, 0, list_size, seed, budget, dead_zone)
     plan = link.decoder().plan_for("decision" if list_size == 1 else "list", list_size)
     # The largest batch takes some milliseconds, and its samples about fill the second-level cache.
     largest = max(16, min(int(2e8 / plan.operations / list_size), 2**18 // code.n // list_size))

@@ -26,5 +26,6 @@ PYBIND11_MODULE(_native, module) {
     bindings::bind_code(module);
     bindings::bind_channel(module);
     bindings::bind_decoder(module);
+    bindings::bind_simulation(module);
     bindings::bind_blocks(module);
 }
