@@ -51,11 +51,15 @@ private:
                                         this->gaps_);
         if (!tags) return;
         const uint64_t first = this->nitems_written(0) + step.frame * this->stride_;
-        const pmt::pmt_t source = this->alias_pmt();
+        // One tag serves every frame, since each copy of a PMT is an atomic count.
+        gr::tag_t tag;
+        tag.key = key_;
+        tag.srcid = this->alias_pmt();
         for (size_t frame = 0; frame < step.frames; ++frame) {
             if (values[frame] > tag_below_) continue;
-            this->add_item_tag(0, first + frame * this->stride_, key_,
-                               pmt::from_double(values[frame]), source);
+            tag.offset = first + frame * this->stride_;
+            tag.value = pmt::from_double(values[frame]);
+            this->add_item_tag(0, tag);
         }
     }
 
