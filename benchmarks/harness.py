@@ -46,7 +46,10 @@ def sized(call: Callable[[Array], object], y: Array, seconds: float = 0.004) -> 
 
 
 def race(
-    entrants: Mapping[str, Entrant], seconds: float = 2.0, rounds: int = 5
+    entrants: Mapping[str, Entrant],
+    seconds: float = 2.0,
+    rounds: int = 5,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> dict[str, float]:
     """Median nanoseconds a frame. Entrants take turns, so that all meet the same machine."""
     times: dict[str, list[float]] = {name: [] for name in entrants}
@@ -56,9 +59,9 @@ def race(
         for name, (call, frames) in entrants.items():
             if times[name] and times[name][-1] * frames < 2e7:
                 call()  # or a short call would pay for the caches that the last entrant took
-            start = time.perf_counter()
+            start = clock()
             call()
-            times[name].append((time.perf_counter() - start) / frames * 1e9)
+            times[name].append((clock() - start) / frames * 1e9)
     return {name: float(np.median(values)) for name, values in times.items()}
 
 
@@ -110,6 +113,7 @@ def _library() -> ctypes.CDLL:
     library = ctypes.CDLL(str(build / "benchmarks" / "libbenchmark_native.so"))
     library.open_decoder.restype = library.open_burst_block.restype = ctypes.c_size_t
     library.open_gr_fec_viterbi.restype = library.open_gr_fec_polar.restype = ctypes.c_size_t
+    library.open_gr_fec_product.restype = library.open_stream_block.restype = ctypes.c_size_t
     return library
 
 

@@ -33,6 +33,7 @@ SECTIONS = {
         arrays.latency,
         arrays.instruction_sets,
         arrays.simulator,
+        flowgraphs.overhead,
         flowgraphs.flowgraphs,
         flowgraphs.bursts,
         scaling.trellises,
