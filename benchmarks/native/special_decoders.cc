@@ -1,6 +1,7 @@
 // gr-fec's and libfec's decoders, called frame by frame with no scheduler around them.
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/polar_decoder_sc_list.h>
+#include <gnuradio/fec/tpc_decoder.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -29,6 +30,11 @@ Handle* open_gr_fec_viterbi(int bits, bool tail_biting) {
 Handle* open_gr_fec_polar(int list_size, int n, int k, const int* frozen) {
     return new Handle(fec::code::polar_decoder_sc_list::make(
         list_size, n, k, {frozen, frozen + n - k}, std::vector<std::uint8_t>(n - k)));
+}
+
+Handle* open_gr_fec_product(int polynomial, int k, int iterations, int kind) {
+    return new Handle(
+        fec::tpc_decoder::make({polynomial}, {polynomial}, k, k, 0, 0, iterations, kind));
 }
 
 void close_gr_fec(Handle* decoder) { delete decoder; }
