@@ -9,6 +9,7 @@ import experiment
 import flowgraphs
 import packets
 import paper
+import product
 import receivers
 import scaling
 import search
@@ -28,6 +29,7 @@ SECTIONS = {
         search.osd,
         search.ft8,
         control.control,
+        product.product,
         arrays.peers,
         arrays.hard,
         arrays.latency,

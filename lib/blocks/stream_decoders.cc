@@ -115,9 +115,9 @@ class SoftDecoder : public FrameStream<ml_soft_decoder> {
 public:
     SoftDecoder(const Decoder& decoder, Result result, size_t width, const std::string& length_tag)
         : gr::sync_decimator("ml_soft_decoder", input_of(decoder),
-                             outputs_of(width * sizeof(float), 0),
-                             decoder.items_per_frame()),
-          FrameStream(decoder, result, 1, 1, length_tag), width_(width) {}
+                             outputs_of(width * sizeof(float), 0), decoder.items_per_frame()),
+          FrameStream(decoder, result, 1, 1, length_tag),
+          width_(width) {}
 
 private:
     void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
@@ -173,8 +173,8 @@ ml_soft_decoder::sptr ml_soft_decoder::make_for(Result result, const Code& code,
     if (!gives_llrs(result)) refuse("result: it must be bit_llrs, code_llrs or extrinsic_llrs");
     const Decoder decoder(code, channel, engine, threads, budget);
     decoder.plan(result);
-    return gnuradio::make_block_sptr<SoftDecoder>(decoder, result, values_per_frame(code, result, 1),
-                                                  length_tag);
+    return gnuradio::make_block_sptr<SoftDecoder>(decoder, result,
+                                                  values_per_frame(code, result, 1), length_tag);
 }
 
 }  // namespace gr::mailman
