@@ -37,7 +37,7 @@ def overhead() -> None:
         y, frames = noisy(code, 2**13), 2**18 if tags else 2**20
         many, decoder = np.tile(y, (8, 1)), mm.Decoder(code, mm.AWGN(), engine)
         array = decoder.decode_with_reliability if tags else decoder.decode
-        entrants = {
+        entrants: dict[str, Entrant] = {
             "block": _stream(code, y, frames, engine, tags),
             "array": (partial(array, many), len(many)),
             "bare": _stream(code, y, frames, None, tags),

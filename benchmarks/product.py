@@ -35,7 +35,7 @@ def product() -> None:
         example.decode(decoder, example.transmit(code, 1, 3)[1])  # builds its tables
         return partial(example.decode, decoder, tries=tries)
 
-    entrants = [
+    entrants: list[tuple[str, mm.Code, str, Callable[[Array], Array]]] = [
         ("polynomial", SHARED, "gr-fec, max-log", partial(gr_fec, kind=MAX_LOG)),
         ("polynomial", SHARED, "gr-fec, log-MAP", partial(gr_fec, kind=LOG_MAP_TABLE)),
         ("polynomial", SHARED, "ours, one try", ours(SHARED, 1)),

@@ -22,7 +22,8 @@ TRIES, DITHER = 4, 0.5
 
 def encode(code: mm.Code, messages: Bits) -> Bits:
     """(blocks, k, k) to (blocks, n, n)."""
-    return code.encode(code.encode(messages).swapaxes(1, 2)).swapaxes(1, 2)
+    columns: Bits = code.encode(code.encode(messages).swapaxes(1, 2))
+    return columns.swapaxes(1, 2)
 
 
 def iterate(decoder: mm.Decoder, llrs: Llrs, passes: int = PASSES) -> Bits:

@@ -40,8 +40,7 @@ private:
 extern "C" gr::basic_block_sptr* open_stream_block(const uint8_t* generator, size_t k, size_t n,
                                                    const char* engine, bool tags) {
     namespace mm = gr::mailman;
-    if (engine == nullptr)
-        return new gr::basic_block_sptr(gnuradio::make_block_sptr<Bare>(k, n, tags));
+    if (engine == nullptr) return new gr::basic_block_sptr(std::make_shared<Bare>(k, n, tags));
     const auto code = mm::Code::from_generator({generator, generator + k * n}, n);
     return new gr::basic_block_sptr(mm::ml_decoder::make(
         code, mm::Channel::awgn(), tags ? "margin" : "none", INFINITY, engine));
