@@ -7,12 +7,61 @@
 #define MAILMAN_ALGEBRAS_INL
 #endif
 
-#include <hwy/contrib/math/math-inl.h>
-
 #include "support/vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
+
+/// exp and log to a float's precision, on floats or doubles.
+template <class T>
+struct Elementary {
+    static constexpr hn::ScalableTag<T> kTag{};
+    static constexpr hn::RebindToUnsigned<decltype(kTag)> kBits{};
+    static constexpr int kMantissaBits = std::numeric_limits<T>::digits - 1;
+    static constexpr T kWhole = uint64_t{1} << kMantissaBits;  // from here, a step in the bits is 1
+    static constexpr T kLogTwo = 0.6931471805599453;
+    using Vector = hn::Vec<decltype(kTag)>;
+
+    /// exp(-x) for x >= 0, as 2^-whole times a Taylor series in the rest. It must not underflow.
+    static HWY_INLINE Vector fade(Vector x) {
+        const Vector shifted = hn::MulAdd(x, hn::Set(kTag, 1 / kLogTwo), hn::Set(kTag, kWhole));
+        const Vector rest = hn::MulSub(shifted - hn::Set(kTag, kWhole), hn::Set(kTag, kLogTwo), x);
+        Vector sum = hn::Set(kTag, T{1} / 720);
+        for (const T divisor : {120, 24, 6, 2, 1, 1})
+            sum = hn::MulAdd(sum, rest, hn::Set(kTag, 1 / divisor));
+        const auto whole = hn::ShiftLeft<kMantissaBits>(hn::BitCast(kBits, shifted));
+        return hn::BitCast(kTag, hn::BitCast(kBits, sum) - whole);
+    }
+
+    /// log(a / b) for a ratio from 1/2 to 2, as the series of 2 atanh((a - b) / (a + b)).
+    static HWY_INLINE Vector log_near(Vector difference, Vector total) {
+        const Vector u = difference / total;
+        const Vector square = u * u;
+        Vector sum = hn::Set(kTag, T{2} / 13);
+        for (const T divisor : {11, 9, 7, 5, 3, 1})
+            sum = hn::MulAdd(sum, square, hn::Set(kTag, 2 / divisor));
+        return sum * u;
+    }
+
+    /// log(a / b) for positive normal numbers.
+    static HWY_INLINE Vector log_ratio(Vector a, Vector b) {
+        const Vector powers = exponent(a) - exponent(b);
+        a = mantissa(a);
+        b = mantissa(b);
+        return hn::MulAdd(powers, hn::Set(kTag, kLogTwo), log_near(a - b, a + b));
+    }
+
+private:
+    /// With a constant added.
+    static HWY_INLINE Vector exponent(Vector x) {
+        const auto bits = hn::ShiftRight<kMantissaBits>(hn::BitCast(kBits, x));
+        return hn::Or(hn::BitCast(kTag, bits), hn::Set(kTag, kWhole));
+    }
+    static HWY_INLINE Vector mantissa(Vector x) {
+        const Vector exponent_bits = hn::Set(kTag, std::numeric_limits<T>::infinity());
+        return hn::Or(hn::AndNot(exponent_bits, x), hn::Set(kTag, 1));
+    }
+};
 
 /// The likelihoods themselves, which are at most 1. T is float or double.
 template <class T>
@@ -43,16 +92,23 @@ public:
     /// A bit for each frame in which underflow may have swayed a sum.
     uint32_t too_small(Sum sum) const { return bits_of(kTag, sum < least_); }
 
+    /// exp(-nats), or 0 where that would underflow.
+    static HWY_INLINE Sum likelihood(Sum nats) {
+        const Sum most = hn::Set(kTag, kMostNats);
+        return hn::IfThenElseZero(nats < most, Elementary<T>::fade(hn::Min(nats, most)));
+    }
+
     /// The likelihoods of one term's columns.
     HWY_INLINE void weigh(const Row* costs, size_t columns, Sum* out) const {
         if (columns > 2) {
-            for (size_t c = 0; c < columns; ++c) out[c] = likelihood(widen(costs[c], lane_));
+            for (size_t c = 0; c < columns; ++c)
+                out[c] = likelihood(widen(costs[c], lane_) * scale_);
             return;
         }
         // One of the two costs is 0.
         const Sum first = widen(costs[0], lane_);
         const Sum second = widen(costs[1], lane_);
-        const Sum other = likelihood(first + second);
+        const Sum other = likelihood((first + second) * scale_);
         out[0] = hn::IfThenElse(first > zero(), other, one());
         out[1] = hn::IfThenElse(second > zero(), other, one());
     }
@@ -63,14 +119,14 @@ public:
         return too_small(all);
     }
     uint32_t log_ratio(Sum a, Sum b, float* out) const {
-        narrow(hn::Log(kTag, hn::Max(a, least_) / hn::Max(b, least_)), out);
+        narrow(Elementary<T>::log_ratio(a, b), out);
         return too_small(hn::Min(a, b));
     }
 
 private:
     static constexpr hn::Rebind<float, decltype(kTag)> kNarrow{};
     static constexpr bool kIsFloat = sizeof(T) == sizeof(float);
-    static constexpr T kMostNats = kIsFloat ? 87.3 : 708.3;  // of the least normal number
+    static constexpr T kMostNats = kIsFloat ? 87.2 : 708.2;  // about the least normal number
 
     static Sum widen(const Row& row, size_t lane) {
         if constexpr (kIsFloat) {
@@ -85,11 +141,6 @@ private:
         } else {
             hn::Store(hn::DemoteTo(kNarrow, value), kNarrow, out);
         }
-    }
-    Sum likelihood(Sum cost) const {
-        const Sum most = hn::Set(kTag, kMostNats);
-        const Sum nats = hn::Min(cost * scale_, most);
-        return hn::IfThenElseZero(nats < most, hn::Exp(kTag, hn::Neg(nats)));
     }
 
     Sum scale_;
@@ -118,7 +169,8 @@ public:
         const Floats cost = hn::Min(a.cost, b.cost);
         const Floats x = hn::NegMulAdd(gap(cost, a.cost), scale_, a.excess);
         const Floats y = hn::NegMulAdd(gap(cost, b.cost), scale_, b.excess);
-        return {cost, hn::Max(x, y) + log_one_plus(fade(hn::Abs(x - y)))};
+        const Floats other = fade(hn::Abs(x - y));
+        return {cost, hn::Max(x, y) + Elementary<float>::log_near(other, other + splat(2))};
     }
     Sum add_product(const Sum& sum, const Sum& a, const Sum& b) const {
         return plus(sum, times(a, b));
@@ -131,7 +183,7 @@ public:
 
     /// Where no word is possible, both give 0.
     static uint32_t share(const Sum& /*best*/, const Sum& all, float* out) {
-        const Floats value = hn::Min(hn::Exp(kFloat, hn::Neg(all.excess)), splat(1));
+        const Floats value = fade(hn::Max(all.excess, splat(0)));
         hn::Store(hn::IfThenElseZero(all.cost < splat(kInfinity), value), kFloat, out);
         return 0;
     }
@@ -143,28 +195,7 @@ public:
     }
 
 private:
-    /// exp(-x) for x >= 0, as 2^-whole times a Taylor series in the rest. It stops falling at 60.
-    static Floats fade(Floats x) {
-        x = hn::Min(x, splat(60));
-        const Ints whole = hn::NearestInt(x * splat(1.44269504F));
-        const Floats rest = hn::MulSub(hn::ConvertTo(kFloat, whole), splat(0.69314718F), x);
-        Floats sum = splat(1.0F / 720);
-        for (const float factor : {1.0F / 120, 1.0F / 24, 1.0F / 6, 0.5F, 1.0F, 1.0F}) {
-            sum = hn::MulAdd(sum, rest, splat(factor));
-        }
-        return hn::BitCast(kFloat, hn::BitCast(kInt, sum) - hn::ShiftLeft<23>(whole));
-    }
-
-    /// log(1 + x) for 0 <= x <= 1, as the series of 2 atanh(x / (2 + x)).
-    static Floats log_one_plus(Floats x) {
-        const Floats u = x / (x + splat(2));
-        const Floats square = u * u;
-        Floats sum = splat(2.0F / 13);
-        for (const float factor : {2.0F / 11, 2.0F / 9, 2.0F / 7, 2.0F / 5, 2.0F / 3, 2.0F}) {
-            sum = hn::MulAdd(sum, square, splat(factor));
-        }
-        return sum * u;
-    }
+    static HWY_INLINE Floats fade(Floats nats) { return Plain<float>::likelihood(nats); }
 
     Floats scale_;
     size_t lane_;

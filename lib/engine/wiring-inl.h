@@ -42,25 +42,29 @@ HWY_INLINE void with_shape(const Step& step, const Visit& visit) {
     return step.fan == 2 ? visit(one, two) : visit(one, any);
 }
 
-/// Each entry of `out` becomes the sum of its pairs' products. Wings is the step's, or 1.
-template <size_t Wings, size_t Fan, class Algebra, class In, class Out>
+/// Each entry of `out` becomes the sum of its pairs' products. Wings is the step's, or 1. It takes
+/// Count vectors of each row side by side.
+template <size_t Wings, size_t Fan, size_t Count = 1, class Algebra, class In, class Out>
 HWY_INLINE void join(const Algebra& algebra, const Step& step, In left, In right, Out out) {
     using Sum = typename Algebra::Sum;
+    constexpr size_t kSums = Wings * Count;
     const size_t fan = Fan != 0 ? Fan : step.fan;
     const Pair* pairs = Wings == 1 ? step.pairs : step.wiring->butterfly_pairs.data();
     const uint32_t* offsets = step.wiring->butterfly_offsets.data();
-    Sum sums[Wings];
+    Sum sums[kSums];
     const auto add_set = [&](bool first) HWY_ATTR __attribute__((always_inline)) {
-        Sum rights[Wings];
+        Sum rights[kSums];
 #pragma GCC unroll 8
-        for (size_t j = 0; j < Wings; ++j) rights[j] = right[pairs[j].right_offset()];
-#pragma GCC unroll 4
-        for (size_t j = 0; j < Wings; ++j) {
-            const Sum own = left[pairs[j].left_offset()];
+        for (size_t j = 0; j < kSums; ++j)
+            rights[j] = (&right[pairs[j % Wings].right_offset()])[j / Wings];
+#pragma GCC unroll 8
+        for (size_t j = 0; j < kSums; ++j) {
+            const Sum own = (&left[pairs[j % Wings].left_offset()])[j / Wings];
 #pragma GCC unroll 8
             for (size_t i = 0; i < Wings; ++i) {
-                sums[i] = first && j == 0 ? algebra.times(own, rights[i])
-                                          : algebra.add_product(sums[i], own, rights[j ^ i]);
+                Sum& sum = sums[j - j % Wings + i];
+                sum = first && j % Wings == 0 ? algebra.times(own, rights[j ^ i])
+                                              : algebra.add_product(sum, own, rights[j ^ i]);
             }
         }
         pairs += Wings;
@@ -70,57 +74,41 @@ HWY_INLINE void join(const Algebra& algebra, const Step& step, In left, In right
     for (size_t e = 0; e < entries; e += Wings) {
         const Pair* end = pairs + fan;
         add_set(true);
-        while (Fan == 0 ? pairs < end : Fan > Wings && pairs < end) add_set(false);
+        while (Fan != Wings && pairs < end) add_set(false);
 #pragma GCC unroll 8
-        for (size_t i = 0; i < Wings; ++i) out[Wings == 1 ? e * kLanes : offsets[e + i]] = sums[i];
+        for (size_t i = 0; i < Wings; ++i) {
+            Sum* row = &out[Wings == 1 ? e * kLanes : offsets[e + i]];
+            for (size_t v = 0; v < Count; ++v) row[v] = sums[v * Wings + i];
+        }
     }
 }
 
-/// The algebra of the cheapest pattern, on Count vectors side by side. Integers saturate.
-template <class T, size_t Count>
+/// The algebra of the cheapest pattern. Integers saturate.
+template <class T>
 struct Costs {
-    using Vector = hn::Vec<hn::ScalableTag<T>>;
-    struct Sum {
-        // GCC would copy the whole in halves of vectors, which a later load then waits for.
-        Sum() = default;
-        HWY_INLINE Sum(const Sum& other) { *this = other; }
-        HWY_INLINE Sum& operator=(const Sum& other) {  // NOLINT(*-self-assignment,cert-oop54-cpp)
-            for (size_t v = 0; v < Count; ++v) part[v] = other.part[v];
-            return *this;
-        }
-        Vector part[Count];
-    };
-
-    static HWY_INLINE Vector add(Vector a, Vector b) {
+    using Sum = hn::Vec<hn::ScalableTag<T>>;
+    static HWY_INLINE Sum times(Sum a, Sum b) {
         if constexpr (std::is_integral_v<T>) {
             return hn::SaturatedAdd(a, b);
         } else {
             return a + b;
         }
     }
-    static HWY_INLINE Sum times(Sum a, const Sum& b) {
-        for (size_t v = 0; v < Count; ++v) a.part[v] = add(a.part[v], b.part[v]);
-        return a;
-    }
-    static HWY_INLINE Sum add_product(Sum least, const Sum& a, const Sum& b) {
-        for (size_t v = 0; v < Count; ++v)
-            least.part[v] = hn::Min(least.part[v], add(a.part[v], b.part[v]));
-        return least;
-    }
+    static HWY_INLINE Sum add_product(Sum least, Sum a, Sum b) { return hn::Min(least, times(a, b)); }
 };
 
 /// Runs a step on rows of costs, in at least the first `lanes` lanes.
 template <class T, size_t Width>
 HWY_INLINE void keep_cheapest(const Step& step, Lanes<T, Width>* rows, size_t lanes) {
+    using Sum = typename Costs<T>::Sum;
     constexpr size_t kWidth = hn::MaxLanes(hn::ScalableTag<T>());
     with_shape(step, [&](auto wings, auto fan) HWY_ATTR {
         // Two vectors share each pair's look-up, where the registers have room.
         constexpr size_t kCount = kWidth < Width && wings < 4 ? 2 : 1;
-        using Sum = typename Costs<T, kCount>::Sum;
-        for (size_t lane = 0; lane < lanes; lane += kCount * kWidth) {
+        for (size_t lane = 0; lane < Width && lane < lanes; lane += kCount * kWidth) {
             const Table<Sum, sizeof(*rows)> all{reinterpret_cast<Sum*>(rows->lane + lane)};
-            join<wings, fan>(Costs<T, kCount>(), step, all.from(step.left), all.from(step.right),
-                             all.from(step.out));
+            join<wings, fan, kCount>(Costs<T>(), step, all.from(step.left), all.from(step.right),
+                                     all.from(step.out));
         }
     });
 }
@@ -130,14 +118,17 @@ template <size_t Wings, size_t Fan, class Algebra, class In, class Out>
 HWY_INLINE void spread(const Algebra& algebra, const Step& step, In inside, Out outside) {
     using Sum = typename Algebra::Sum;
     const size_t fan = Fan != 0 ? Fan : step.fan;
-    const Pair* pairs = Wings == 1 ? step.pairs : step.wiring->butterfly_pairs.data();
+    const Pair* all_pairs = Wings == 1 ? step.pairs : step.wiring->butterfly_pairs.data();
     const uint32_t* offsets = step.wiring->butterfly_offsets.data();
     const In left = inside.from(step.left);
     const In right = inside.from(step.right);
     const Out left_out = outside.from(step.left);
     const Out right_out = outside.from(step.right);
     const Out own = outside.from(step.out);
-    for (size_t e = 0, entries = step.entries; e < entries; e += Wings) {
+    // Backwards, since the entries of a fused step build on each other.
+    for (size_t e = step.entries; e > 0;) {
+        e -= Wings;
+        const Pair* pairs = all_pairs + e / Wings * fan;
         Sum rest[Wings];
 #pragma GCC unroll 8
         for (size_t i = 0; i < Wings; ++i) rest[i] = own[Wings == 1 ? e * kLanes : offsets[e + i]];

@@ -8,6 +8,7 @@ namespace {
 constexpr size_t kMostWings = 4;  // three times as many vectors must fit the registers
 // Past this many pairs, a step waits for the memory and not for its loads.
 constexpr size_t kMostPairs = 1 << 18;
+constexpr size_t kMostFused = 1 << 12;
 
 /// Calls visit(i) for the least i in each coset of `members`, below `count`.
 template <class Visit>
@@ -47,6 +48,22 @@ void Wiring::find_butterflies(size_t rights) {
                 butterfly_pairs.push_back(pairs[entry * fan + (first ^ choice)]);
         });
     });
+}
+
+Steps fuse_tables(const Steps& steps, Wiring& fused) {
+    auto step = steps.begin();
+    for (; step != steps.end() && step->fan == 1; ++step) {
+        if (step->out != steps[0].out + fused.entries) break;
+        if (fused.entries + step->entries > kMostFused) break;
+        for (size_t e = 0; e < step->entries; ++e) {
+            const Pair pair = step->pairs[e];
+            fused.pairs.emplace_back(step->left + pair.left(), step->right + pair.right());
+        }
+        fused.entries += step->entries;
+    }
+    Steps fewer(step, steps.end());
+    if (fused.entries > 0) fewer.insert(fewer.begin(), Step(fused, 0, 0, steps[0].out));
+    return fewer;
 }
 
 }  // namespace gr::mailman::detail

@@ -63,6 +63,10 @@ struct Step {
 
 using Steps = std::vector<Step>;
 
+/// Makes one step, with `fused` as its wiring, of the first few, as long as they have a fan of 1
+/// and their rows follow each other. Most tables are so small that starting a step takes longer.
+Steps fuse_tables(const Steps& steps, Wiring& fused);
+
 inline void poll_after(const Step& step) {
     constexpr size_t kLongStep = 4096;  // pairs
     if (step.entries * step.fan > kLongStep) poll_interrupt();

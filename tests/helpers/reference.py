@@ -220,7 +220,8 @@ def check(decoder, words, y, size=5, scores=None):
     exact = 1 / np.exp(scores - ranked[:, :1]).sum(axis=1)
     np.testing.assert_allclose(posteriors, exact, rtol=5e-4)
     if complete and code.q.bit_count() == 1:
-        close(decoder.bit_llrs(y), llrs_of(all_messages(code.q, code.k), code.q, scores))
+        messages = all_messages(code.q, code.k)[: code.size]
+        close(decoder.bit_llrs(y), llrs_of(messages, code.q, scores))
         check_code_llrs(decoder, words, y[:FEW_FRAMES], scores[:FEW_FRAMES])
 
 

@@ -10,7 +10,8 @@ Sections::Sections(const Layout& layout, Order order, const std::vector<size_t>&
     for (size_t s = 0; s + 1 < cuts.size(); ++s) {
         wholes_.push_back(make_table(layout, cuts[s], cuts[s + 1], true));
     }
-    half_steps_ = steps_for(parts_);
+    for (Table& whole : wholes_) take_rows(whole);
+    half_steps_ = fuse_tables(steps_for(parts_), fused_halves_);
     whole_steps_ = steps_for(wholes_);
     steps_ = half_steps_;
     steps_.insert(steps_.end(), whole_steps_.begin(), whole_steps_.end());
@@ -53,9 +54,13 @@ Sections::Table Sections::make_table(const Layout& layout, size_t first_term, si
         table.wiring.pairs.emplace_back(parts_[table.left].entry(word.data()),
                                         parts_[table.right].entry(word.data()));
     }
+    if (!whole) take_rows(table);
+    return table;
+}
+
+void Sections::take_rows(Table& table) {
     table.row = end_row_;
     end_row_ += table.wiring.entries;
-    return table;
 }
 
 Steps Sections::steps_for(const std::vector<Table>& tables) const {

@@ -59,11 +59,13 @@ public:
 
 private:
     Table make_table(const Layout& layout, size_t first_term, size_t end_term, bool whole);
+    void take_rows(Table& table);
     Steps steps_for(const std::vector<Table>& tables) const;
 
     Order order_;
     std::vector<Table> parts_;  // halves before their product
     std::vector<Table> wholes_;
+    Wiring fused_halves_;
     Steps half_steps_;
     Steps whole_steps_;
     Steps steps_;

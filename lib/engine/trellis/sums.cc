@@ -60,11 +60,14 @@ struct TreeSums {
         using Sum = typename Pass::Sum;
         const Node& root = tree.nodes.back();
         if (pass.job.result == Result::posterior) {
-            Sum* rows = pass.start(tree.pass_rows);
-            inward(Likeliest<Pass>(), tree.pass_steps, rows);
-            const Sum best = rows[root.pass_row];
-            inward(pass, tree.pass_steps, rows);
-            return pass.write_posterior(best, rows[root.pass_row]);
+            Sum* rows = pass.start(tree.decision_rows());
+            inward(Likeliest<Pass>(), tree.decision_steps(), rows);
+            const Sum best = rows[tree.root_row()];
+            // The tables that a lazy tree keeps are the same in both algebras.
+            const Steps& steps = tree.decision_steps();
+            for (size_t i = tree.lazy && steps[0].fan == 1 ? 1 : 0; i < steps.size(); ++i)
+                sum_step<Pass, Sum>(pass, steps[i], rows, rows, rows);
+            return pass.write_posterior(best, rows[tree.root_row()]);
         }
         const bool of_message = pass.job.result == Result::bit_llrs;
         const size_t rows = tree.own_rows;

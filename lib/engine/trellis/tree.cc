@@ -183,6 +183,7 @@ Tree::Tree(const Linear& code, const Layout& layout, const Constraints& constrai
     : code(code), layout(layout), packed(layout.q == 2 && code.generator().rows() <= 64) {
     Builder(*this, constraints, sectioning).build();
     assign_rows();
+    assign_own_rows();
     if (packed) pack_messages();
     order_forks();
 }
@@ -212,10 +213,7 @@ void Tree::order_forks() {
 }
 
 void Tree::assign_rows() {
-    own_rows = pass_rows = layout.rows() + 1;
-    size_t all = 0;
-    for (const Node& node : nodes) all += node.wiring.entries;
-    lazy = all <= kMostLazyRows;
+    pass_rows = layout.rows() + 1;
     std::map<size_t, size_t> live;  // first row -> one past the last
     for (Node& node : nodes) {
         if (node.is_leaf()) {
@@ -223,12 +221,8 @@ void Tree::assign_rows() {
             continue;
         }
         const size_t entries = node.wiring.entries;
-        node.own_row = own_rows;
-        own_rows += entries;
         node.first_choice = choice_rows;
         if (node.wiring.fan > 1) choice_rows += entries;
-        node.lazy = lazy && entries >= kLeastLazyEntries;
-        const size_t first_choice = node.wiring.fan > 1 ? node.first_choice : Step::kNoChoices;
 
         node.pass_row = layout.rows() + 1;
         for (const auto& [first, end] : live) {
@@ -244,11 +238,29 @@ void Tree::assign_rows() {
         const Node& right = nodes[node.right];
         const size_t fewest = std::min({entries, left.wiring.entries, right.wiring.entries});
         longest_sum = std::max(longest_sum, node.wiring.pairs.size() / fewest);
-        own_steps.emplace_back(node.wiring, left.own_row, right.own_row, node.own_row,
-                               node.lazy ? Step::kNoChoices : first_choice);
         pass_steps.emplace_back(node.wiring, left.pass_row, right.pass_row, node.pass_row,
-                                first_choice);
+                                node.wiring.fan > 1 ? node.first_choice : Step::kNoChoices);
     }
+}
+
+/// The tables come first, so that they can be one step.
+void Tree::assign_own_rows() {
+    own_rows = layout.rows() + 1;
+    size_t all = 0;
+    for (const Node& node : nodes) all += node.wiring.entries;
+    lazy = all <= kMostLazyRows;
+    for (const bool tables : {true, false}) {
+        for (Node& node : nodes) {
+            if (node.is_leaf() || node.table != tables) continue;
+            node.own_row = own_rows;
+            own_rows += node.wiring.entries;
+            node.lazy = lazy && node.wiring.entries >= kLeastLazyEntries;
+            const bool chooses = node.wiring.fan > 1 && !node.lazy;
+            own_steps.emplace_back(node.wiring, nodes[node.left].own_row, nodes[node.right].own_row,
+                                   node.own_row, chooses ? node.first_choice : Step::kNoChoices);
+        }
+    }
+    own_steps = fuse_tables(own_steps, fused_tables_);
 }
 
 void Tree::pack_messages() {

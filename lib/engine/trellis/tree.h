@@ -78,8 +78,11 @@ struct Tree {
 
 private:
     void assign_rows();
+    void assign_own_rows();
     void pack_messages();
     void order_forks();
+
+    Wiring fused_tables_;
 };
 
 }  // namespace gr::mailman::detail
