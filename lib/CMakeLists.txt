@@ -60,6 +60,7 @@ add_library(
     engine/trellis/rounded.cc
     engine/trellis/sectioning.cc
     engine/trellis/sums.cc
+    engine/trellis/trace.cc
     engine/trellis/tree.cc
     decoder/decoder.cc
     decoder/match.cc
@@ -74,6 +75,9 @@ target_include_directories(
 target_compile_features(gnuradio-mailman-core PUBLIC cxx_std_17)
 # Without fused multiply-adds, every instruction set rounds alike and so decides alike.
 target_compile_options(gnuradio-mailman-core PRIVATE -ffp-contract=off)
+# These look up one frame at a time, which compilers turn into slow imitations of a gather.
+set_source_files_properties(engine/trellis/beam.cc engine/trellis/trace.cc
+                            PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 target_link_libraries(gnuradio-mailman-core PRIVATE Threads::Threads)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
     # Highway's other x86 targets gain these kernels nothing, and each takes time to build.

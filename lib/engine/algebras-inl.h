@@ -85,7 +85,7 @@ public:
     static Sum times(Sum a, Sum b) { return a * b; }
     static Sum plus(Sum a, Sum b) { return a + b; }
     static Sum add_product(Sum sum, Sum a, Sum b) { return hn::MulAdd(a, b, sum); }
-    static Sum likelier(Sum a, Sum b) { return hn::Max(a, b); }
+    static Sum likelier(Sum a, Sum b) { return dearer(a, b); }
     static Sum over(Sum a, Sum b) {
         return a / hn::Max(b, hn::Set(kTag, std::numeric_limits<T>::min()));
     }

@@ -82,6 +82,13 @@ struct Job {
         if (code->q() == 2) return unpack_bits(number, code->k(), message(frame, rank));
         code->write_message(number, message(frame, rank));
     }
+    /// Every frame's messages, from the bits of binary ones.
+    void write_packed(const uint64_t* bits) const {
+        const size_t k = code->k();
+        const size_t count = frames * list_size;
+        uint8_t* out = messages;
+        for (size_t i = 0; i < count; ++i, out += k) unpack_bits(bits[i], k, out);
+    }
     /// Up to `count` frames, from `first` on.
     Job slice(size_t first, size_t count) const {
         Job part = *this;

@@ -7,8 +7,6 @@
 #define MAILMAN_WIRING_INL
 #endif
 
-#include <type_traits>
-
 #include "engine/wiring.h"
 #include "support/vector-inl.h"
 
@@ -47,30 +45,30 @@ HWY_INLINE void with_shape(const Step& step, const Visit& visit) {
 template <size_t Wings, size_t Fan, size_t Count = 1, class Algebra, class In, class Out>
 HWY_INLINE void join(const Algebra& algebra, const Step& step, In left, In right, Out out) {
     using Sum = typename Algebra::Sum;
-    constexpr size_t kSums = Wings * Count;
     const size_t fan = Fan != 0 ? Fan : step.fan;
     const Pair* pairs = Wings == 1 ? step.pairs : step.wiring->butterfly_pairs.data();
     const uint32_t* offsets = step.wiring->butterfly_offsets.data();
-    Sum sums[kSums];
+    Sum sums[Wings * Count];
     const auto add_set = [&](bool first) HWY_ATTR __attribute__((always_inline)) {
-        Sum rights[kSums];
-#pragma GCC unroll 8
-        for (size_t j = 0; j < kSums; ++j)
-            rights[j] = (&right[pairs[j % Wings].right_offset()])[j / Wings];
-#pragma GCC unroll 8
-        for (size_t j = 0; j < kSums; ++j) {
-            const Sum own = (&left[pairs[j % Wings].left_offset()])[j / Wings];
-#pragma GCC unroll 8
-            for (size_t i = 0; i < Wings; ++i) {
-                Sum& sum = sums[j - j % Wings + i];
-                sum = first && j % Wings == 0 ? algebra.times(own, rights[j ^ i])
-                                              : algebra.add_product(sum, own, rights[j ^ i]);
+#pragma GCC unroll 2
+        for (size_t v = 0; v < Count; ++v) {
+            Sum rights[Wings];
+#pragma GCC unroll 4
+            for (size_t j = 0; j < Wings; ++j) rights[j] = (&right[pairs[j].right_offset()])[v];
+#pragma GCC unroll 4
+            for (size_t j = 0; j < Wings; ++j) {
+                const Sum own = (&left[pairs[j].left_offset()])[v];
+#pragma GCC unroll 4
+                for (size_t i = 0; i < Wings; ++i) {
+                    Sum& sum = sums[v * Wings + i];
+                    sum = first && j == 0 ? algebra.times(own, rights[i])
+                                          : algebra.add_product(sum, own, rights[j ^ i]);
+                }
             }
         }
         pairs += Wings;
     };
     const size_t entries = step.entries;
-#pragma GCC unroll 2
     for (size_t e = 0; e < entries; e += Wings) {
         const Pair* end = pairs + fan;
         add_set(true);
@@ -94,7 +92,9 @@ struct Costs {
             return a + b;
         }
     }
-    static HWY_INLINE Sum add_product(Sum least, Sum a, Sum b) { return hn::Min(least, times(a, b)); }
+    static HWY_INLINE Sum add_product(Sum least, Sum a, Sum b) {
+        return cheaper(least, times(a, b));
+    }
 };
 
 /// Runs a step on rows of costs, in at least the first `lanes` lanes.
@@ -102,9 +102,8 @@ template <class T, size_t Width>
 HWY_INLINE void keep_cheapest(const Step& step, Lanes<T, Width>* rows, size_t lanes) {
     using Sum = typename Costs<T>::Sum;
     constexpr size_t kWidth = hn::MaxLanes(hn::ScalableTag<T>());
+    constexpr size_t kCount = kWidth < Width ? 2 : 1;  // vectors that share each look-up
     with_shape(step, [&](auto wings, auto fan) HWY_ATTR {
-        // Two vectors share each pair's look-up, where the registers have room.
-        constexpr size_t kCount = kWidth < Width && wings < 4 ? 2 : 1;
         for (size_t lane = 0; lane < Width && lane < lanes; lane += kCount * kWidth) {
             const Table<Sum, sizeof(*rows)> all{reinterpret_cast<Sum*>(rows->lane + lane)};
             join<wings, fan, kCount>(Costs<T>(), step, all.from(step.left), all.from(step.right),

@@ -20,6 +20,8 @@ private:
     uint64_t offsets_;  // one load for both, since loads are what limits the loops
 };
 
+constexpr size_t kMostFan = 1 << 16;
+
 /// `fan` pairs for each output row.
 struct Wiring {
     /// For a linear code whose symbols add by xor. `rights` is the number of right rows.

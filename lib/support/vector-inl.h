@@ -8,6 +8,8 @@
 
 #include <hwy/highway.h>
 
+#include <type_traits>
+
 #include "support/bits.h"
 #include "support/dispatch.h"
 #include "support/lanes.h"
@@ -35,6 +37,25 @@ HWY_INLINE void store(Floats value, Row& row, size_t lane) {
     hn::Store(value, kFloat, row.lane + lane);
 }
 HWY_INLINE Floats splat(float value) { return hn::Set(kFloat, value); }
+
+/// Min and Max for costs. Floats that are not negative sort as their bits do, and more of a
+/// processor's pipes can compare those.
+template <class V>
+HWY_INLINE V cheaper(V a, V b) {
+    if constexpr (std::is_same_v<V, Floats>) {
+        return hn::BitCast(kFloat, hn::Min(hn::BitCast(kInt, a), hn::BitCast(kInt, b)));
+    } else {
+        return hn::Min(a, b);
+    }
+}
+template <class V>
+HWY_INLINE V dearer(V a, V b) {
+    if constexpr (std::is_same_v<V, Floats>) {
+        return hn::BitCast(kFloat, hn::Max(hn::BitCast(kInt, a), hn::BitCast(kInt, b)));
+    } else {
+        return hn::Max(a, b);
+    }
+}
 
 HWY_INLINE Floats gap(Floats best, Floats worse) {
     return hn::IfThenElseZero(worse > best, worse - best);

@@ -6,97 +6,39 @@
 #define HWY_TARGET_INCLUDE "engine/trellis/beam.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vector-inl.h"
+#include "engine/trellis/ranking-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::mailman::detail::HWY_NAMESPACE {
-
-/// Row j of `sums` gets the cost of pair j of each frame's entry. The frames differ in that entry,
-/// so this goes one by one.
-template <class Entry>
-HWY_INLINE void add_pairs(const Tree& tree, const Node& fork, const Row* rows, size_t lanes,
-                          const Entry& entry_of, Row* sums) {
-    const size_t fan = fork.wiring.fan;
-    const Pair* pairs = fork.wiring.pairs.data();
-    const float* left = rows[tree.nodes[fork.left].own_row].lane;
-    const float* right = rows[tree.nodes[fork.right].own_row].lane;
-    const auto add_all = [&](auto count) HWY_ATTR {
-        for (size_t lane = 0; lane < lanes; ++lane) {
-            const Pair* own = pairs + entry_of(lane) * count;
-            for (size_t j = 0; j < count; ++j) {
-                sums[j].lane[lane] =
-                    (left + lane)[own[j].left_offset()] + (right + lane)[own[j].right_offset()];
-            }
-        }
-    };
-    if (fan == 2) return add_all(std::integral_constant<size_t, 2>());
-    if (fan == 4) return add_all(std::integral_constant<size_t, 4>());
-    if (fan == 8) return add_all(std::integral_constant<size_t, 8>());
-    add_all(fan);
-}
-
-struct Ranking {
-    Floats best;
-    Floats second;
-    Ints choice;  ///< the first of the best
-};
-
-HWY_INLINE Ranking rank(const Row* sums, size_t count, size_t lane) {
-    Ranking ranking{load(sums[0], lane), splat(kInfinity), hn::Zero(kInt)};
-    for (size_t j = 1; j < count; ++j) {
-        const Floats sum = load(sums[j], lane);
-        const auto wins = hn::RebindMask(kInt, sum < ranking.best);
-        ranking.choice = hn::IfThenElse(wins, hn::Set(kInt, j), ranking.choice);
-        ranking.second = hn::Min(ranking.second, hn::Max(ranking.best, sum));
-        ranking.best = hn::Min(ranking.best, sum);
-    }
-    return ranking;
-}
-
-void again_kernel(const Tree& tree, const Node& fork, const Row* rows, const uint32_t* entries,
-                  size_t lanes, Row* sums, Choices& chosen, Row& least) {
-    const hn::Rebind<uint16_t, decltype(kInt)> narrow;
-    add_pairs(
-        tree, fork, rows, lanes, [&](size_t lane) { return entries[lane]; }, sums);
-    for (size_t lane = 0; lane < lanes; lane += kStep) {
-        const Ranking ranking = rank(sums, fork.wiring.fan, lane);
-        hn::Store(hn::DemoteTo(narrow, ranking.choice), narrow, chosen.lane + lane);
-        store(hn::Min(load(least, lane), gap(ranking.best, ranking.second)), least, lane);
-    }
-}
 
 // An origin is parent << kChoiceBits | choice. The last choice stands for the parent's cheapest.
 constexpr int kChoiceBits = 17;
 constexpr int kCheapest = (1 << kChoiceBits) - 1;
 
 /// Puts a path among the first `size`, after those that cost no more and so after its parent.
-HWY_INLINE void insert(Beam& beam, size_t size, size_t lane, Floats cost, Ints origin) {
-    size_t place = size - 1;
-    Floats own = load(beam.costs[place], lane);
-    auto enters = cost < own;
-    if (hn::AllFalse(kFloat, enters)) return;
-    Ints own_origin = hn::Load(kInt, beam.origins[place].lane + lane);
-    for (;; --place) {
-        const Floats above = load(beam.costs[place - 1], lane);
-        const Ints above_origin = hn::Load(kInt, beam.origins[place - 1].lane + lane);
-        const auto passes = cost < above;
-        const Ints mover = hn::IfThenElse(hn::RebindMask(kInt, passes), above_origin, origin);
-        store(hn::Min(own, hn::Max(above, cost)), beam.costs[place], lane);
-        hn::Store(hn::IfThenElse(hn::RebindMask(kInt, enters), mover, own_origin), kInt,
+HWY_INLINE void insert(Beam& beam, size_t parent, size_t size, size_t lane, Floats cost,
+                       Ints origin) {
+    if (hn::AllFalse(kFloat, cost < load(beam.costs[size - 1], lane))) return;
+    Ints moving = origin;
+    Floats above = splat(0);
+    for (size_t place = parent + 1; place < size; ++place) {
+        const Floats own = load(beam.costs[place], lane);
+        const Ints own_origin = hn::Load(kInt, beam.origins[place].lane + lane);
+        const auto yields = hn::RebindMask(kInt, cost < own);
+        store(cheaper(own, dearer(above, cost)), beam.costs[place], lane);
+        hn::Store(hn::IfThenElse(yields, moving, own_origin), kInt,
                   beam.origins[place].lane + lane);
-        if (hn::AllFalse(kFloat, passes)) return;
-        own = above;
-        own_origin = above_origin;
-        enters = passes;
+        moving = hn::IfThenElse(yields, own_origin, origin);
+        above = own;
     }
 }
 
 /// Offers the detours from one parent. Its cheapest pair is in the beam already.
 HWY_INLINE void offer(Beam& beam, size_t parent, size_t fan, size_t size, size_t lane) {
     const Row* sums = beam.sums.data();
-    const Ranking ranking = rank(sums, fan, lane);
+    const Ranking<float> ranking = rank(sums, fan, lane);
     const Floats best = ranking.best;
-    const Ints choice = ranking.choice;
+    const Ints choice = hn::BitCast(kInt, ranking.choice(fan));
     hn::Store(choice, kInt, beam.best_choices[parent].lane + lane);
     // Infinity marks an empty place, so a path stops just short of it.
     const Floats before = load(beam.parent_costs[parent], lane);
@@ -105,9 +47,36 @@ HWY_INLINE void offer(Beam& beam, size_t parent, size_t fan, size_t size, size_t
     if (hn::AllFalse(kFloat, cost_of(ranking.second) < load(beam.costs[size - 1], lane))) return;
     for (size_t j = 0; j < fan; ++j) {
         const auto is_best = hn::RebindMask(kFloat, choice == hn::Set(kInt, j));
-        insert(beam, size, lane,
+        insert(beam, parent, size, lane,
                hn::IfThenElse(is_best, splat(kInfinity), cost_of(load(sums[j], lane))),
                hn::Set(kInt, parent << kChoiceBits | j));
+    }
+}
+
+/// Makes the paths that the origins name. Forks is how many of the children are forks.
+template <size_t Forks>
+HWY_INLINE void extend(const Beam& beam, const Node& fork, size_t lanes, size_t size,
+                       const Beam::Paths& parents, Beam::Paths& children, bool left_next = false) {
+    const size_t fan = fork.wiring.fan;
+    const Pair* pairs = fork.wiring.pairs.data();
+    const uint64_t* changes = fork.message_changes.data();
+    for (size_t place = 0; place < size; ++place) {
+        for (size_t lane = 0; lane < lanes; ++lane) {
+            const int origin = beam.origins[place].lane[lane];
+            const size_t parent = origin >> kChoiceBits;
+            // The cheapest is all ones, so this takes it without a branch.
+            const int is_cheapest = -((origin >> (kChoiceBits - 1)) & 1);
+            const size_t choice =
+                origin & kCheapest & (beam.best_choices[parent].lane[lane] | ~is_cheapest);
+            const Beam::Path& path = parents[parent][lane];
+            uint64_t waiting = path.waiting >> Tree::kEntryBits;
+            const Pair& pair = pairs[(path.waiting & Tree::kEntryMask) * fan + choice];
+            if (Forks > 1)
+                waiting = waiting << Tree::kEntryBits | (left_next ? pair.right() : pair.left());
+            if (Forks > 0)
+                waiting = waiting << Tree::kEntryBits | (left_next ? pair.left() : pair.right());
+            children[place][lane] = {path.message ^ changes[choice], waiting};
+        }
     }
 }
 
@@ -115,9 +84,6 @@ HWY_INLINE void offer(Beam& beam, size_t parent, size_t fan, size_t size, size_t
 void branch(Beam& beam, const Tree& tree, const Node& fork, const Row* rows, size_t lanes,
             size_t count, size_t size, const Beam::Paths& parents, Beam::Paths& children) {
     const size_t fan = fork.wiring.fan;
-    const Pair* pairs = fork.wiring.pairs.data();
-    const Node& left = tree.nodes[fork.left];
-    const Node& right = tree.nodes[fork.right];
     for (size_t lane = 0; lane < lanes; lane += kStep) {
         // In a lane with no frame every place costs 0, so that nothing enters.
         const auto used = hn::FirstN(kFloat, lanes - lane);
@@ -139,31 +105,13 @@ void branch(Beam& beam, const Tree& tree, const Node& fork, const Row* rows, siz
         for (size_t lane = 0; lane < lanes; lane += kStep) offer(beam, parent, fan, size, lane);
     }
 
-    const uint64_t* left_parts = left.table ? left.message_parts.data() : nullptr;
-    const uint64_t* right_parts = right.table ? right.message_parts.data() : nullptr;
-    const bool left_first = fork.left_first;
-    for (size_t place = 0; place < size; ++place) {
-        for (size_t lane = 0; lane < lanes; ++lane) {
-            const int origin = beam.origins[place].lane[lane];
-            const size_t parent = origin >> kChoiceBits;
-            const int cheapest = beam.best_choices[parent].lane[lane];
-            const int choice = (origin & kCheapest) == kCheapest ? cheapest : origin & kCheapest;
-            Beam::Path path = parents[parent][lane];
-            const Pair pair = pairs[(path.waiting & Tree::kEntryMask) * fan + choice];
-            path.waiting >>= Tree::kEntryBits;
-            const auto reach = [&](const uint64_t* parts, size_t entry) {
-                if (parts != nullptr) {
-                    path.message ^= parts[entry];
-                } else {
-                    path.waiting = path.waiting << Tree::kEntryBits | entry;
-                }
-            };
-            if (left_first) reach(right_parts, pair.right());
-            reach(left_parts, pair.left());
-            if (!left_first) reach(right_parts, pair.right());
-            children[place][lane] = path;
-        }
+    const bool left_waits = !tree.nodes[fork.left].table;
+    const bool right_waits = !tree.nodes[fork.right].table;
+    if (!left_waits && !right_waits) return extend<0>(beam, fork, lanes, size, parents, children);
+    if (left_waits && right_waits) {
+        return extend<2>(beam, fork, lanes, size, parents, children, fork.left_first);
     }
+    extend<1>(beam, fork, lanes, size, parents, children, left_waits);
 }
 
 }  // namespace gr::mailman::detail::HWY_NAMESPACE
@@ -172,13 +120,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(again_kernel);
 HWY_EXPORT(branch);
-
-void choose_again(const Tree& tree, const Node& fork, const Row* rows, const uint32_t* entries,
-                  size_t lanes, Row* sums, Choices& chosen, Row& least) {
-    MAILMAN_DISPATCH(again_kernel)(tree, fork, rows, entries, lanes, sums, chosen, least);
-}
 
 bool Beam::fits(const Tree& tree, size_t list_size) {
     return tree.shallow && list_size >= 2 && list_size <= kMostPaths;
@@ -187,7 +129,7 @@ bool Beam::fits(const Tree& tree, size_t list_size) {
 void Beam::list(const Tree& tree, const CostBlock& block, const Job& job) {
     const Row* rows = block.rows.data();
     for (size_t lane = 0; lane < kLanes; ++lane) {
-        paths[0][0][lane] = {};
+        paths[0][0][lane] = {tree.first_message, 0};
         costs[0].lane[lane] = std::min(rows[tree.nodes.back().own_row].lane[lane], FLT_MAX);
     }
     size_t count = 1;

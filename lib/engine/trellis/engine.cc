@@ -2,12 +2,14 @@
 #include <cmath>
 #include <optional>
 
+#include "engine/combine.h"
 #include "engine/screen/leader.h"
 #include "engine/trellis/beam.h"
 #include "engine/trellis/order.h"
 #include "engine/trellis/paths.h"
 #include "engine/trellis/rounded.h"
 #include "engine/trellis/sums.h"
+#include "engine/trellis/trace.h"
 
 namespace gr::mailman::detail {
 namespace {
@@ -18,7 +20,6 @@ public:
         : tree_(tree),
           recipes_(recipes),
           block_(tree.layout),
-          entries_(tree.nodes.size() * kLanes),
           word_(tree.layout.n),
           lister_(tree) {}
 
@@ -46,55 +47,24 @@ private:
         for (size_t lane = 0; lane < job.frames; ++lane) lister_.list(block_, lane, job);
     }
 
-    /// The runner-up leaves the best path at exactly one fork, so the margin is the smallest gap
-    /// along that path.
     void decide(const Job& job) {
-        const size_t lanes = job.frames;
         const bool margins = job.result == Result::margin;
         Row* rows = at_least(block_.rows, tree_.decision_rows());
-        combine(tree_.decision_steps(), rows, lanes, at_least(choices_, tree_.choice_rows),
-                margins ? at_least(gaps_, tree_.choice_rows) : nullptr);
-        Row least{};
-        std::fill_n(least.lane, kLanes, kInfinity);
-        for (const size_t fork : tree_.forks) {
-            const Node& node = tree_.nodes[fork];
-            const size_t fan = node.wiring.fan;
-            const Pair* pairs = node.wiring.pairs.data();
-            const uint32_t* own = &entries_[fork * kLanes];
-            Choices chosen{};
-            if (fan > 1 && node.lazy) {
-                choose_again(tree_, node, rows, own, lanes, at_least(sums_, fan), chosen, least);
-            } else if (fan > 1) {
-                const Choices* choices = &choices_[node.first_choice];
-                for (size_t lane = 0; lane < lanes; ++lane)
-                    chosen.lane[lane] = choices[own[lane]].lane[lane];
-                for (size_t lane = 0; margins && lane < lanes; ++lane) {
-                    least.lane[lane] =
-                        std::min(least.lane[lane], gaps_[node.first_choice + own[lane]].lane[lane]);
-                }
-            }
-            uint32_t* left = &entries_[node.left * kLanes];
-            uint32_t* right = &entries_[node.right * kLanes];
-            for (size_t lane = 0; lane < lanes; ++lane) {
-                const Pair pair = pairs[own[lane] * fan + chosen.lane[lane]];
-                left[lane] = pair.left();
-                right[lane] = pair.right();
-            }
-        }
+        find_paths(tree_, rows, job.frames, margins, trace_);
+        if (tree_.packed) job.write_packed(trace_.messages.data());
+        for (size_t lane = 0; !tree_.packed && lane < job.frames; ++lane)
+            tree_.write_message(&trace_.entries[lane], kLanes, word_.data(), job.message(lane));
         const Row& best = rows[tree_.root_row()];
-        tree_.write_messages(entries_.data(), lanes, word_.data(), job.messages);
-        for (size_t lane = 0; margins && lane < lanes; ++lane) {
+        for (size_t lane = 0; margins && lane < job.frames; ++lane) {
             job.values[lane] =
-                best.lane[lane] == kInfinity ? 0 : least.lane[lane] * block_.scale.lane[lane];
+                best.lane[lane] == kInfinity ? 0 : trace_.lead.lane[lane] * block_.scale.lane[lane];
         }
     }
 
     const Tree& tree_;
     const std::vector<BitRecipe>& recipes_;
     CostBlock block_;
-    std::vector<Choices> choices_;
-    Rows gaps_;
-    std::vector<uint32_t> entries_;  // on the best path, for each node and lane
+    Trace<float> trace_{};
     std::vector<uint8_t> word_;
     PathLister lister_;
     std::unique_ptr<Beam> beam_;

@@ -17,7 +17,7 @@ constexpr auto kLater = [](const auto& a, const auto& b) {
 }  // namespace
 
 PathLister::PathLister(const Tree& tree)
-    : tree_(tree), entries_(tree.nodes.size() * kLanes), word_(tree.layout.n) {}
+    : tree_(tree), entries_(tree.nodes.size()), word_(tree.layout.n) {}
 
 void PathLister::list(const CostBlock& block, size_t lane, const Job& job) {
     at_least(choices_, job.list_size * tree_.forks.size());
@@ -30,20 +30,28 @@ void PathLister::list(const CostBlock& block, size_t lane, const Job& job) {
         heap_.pop_back();
         missing_ = job.list_size - rank - 1;
         follow(next, rank, block.rows.data(), lane);
-        tree_.write_messages(entries_.data(), 1, word_.data(), job.message(lane, rank));
+        write_message(rank, job.message(lane, rank));
         job.values[lane * job.list_size + rank] = 0 - next.cost * block.scale.lane[lane];
         if (rank % 16 == 15) poll_interrupt();
     }
+}
+
+void PathLister::write_message(size_t rank, uint8_t* message) {
+    if (!tree_.packed) return tree_.write_message(entries_.data(), 1, word_.data(), message);
+    const uint16_t* choice = choices_.data() + rank * tree_.forks.size();
+    uint64_t bits = tree_.first_message;
+    for (const size_t fork : tree_.forks) bits ^= tree_.nodes[fork].message_changes[*choice++];
+    unpack_bits(bits, tree_.code.generator().rows(), message);
 }
 
 /// Traces one path into `entries_`, and proposes the detours that leave it.
 void PathLister::follow(const Detour& detour, size_t rank, const Row* rows, size_t lane) {
     const size_t forks = tree_.forks.size();
     uint16_t* choices = choices_.data() + rank * forks;
-    entries_[tree_.root() * kLanes] = 0;
+    entries_[tree_.root()] = 0;
     for (size_t f = 0; f < forks; ++f) {
         const Node& node = tree_.nodes[tree_.forks[f]];
-        const size_t entry = entries_[tree_.forks[f] * kLanes];
+        const size_t entry = entries_[tree_.forks[f]];
         if (rank > 0 && f <= detour.fork) {
             choices[f] = f < detour.fork ? choices_[detour.parent * forks + f] : detour.choice;
         } else {
@@ -66,8 +74,8 @@ void PathLister::follow(const Detour& detour, size_t rank, const Row* rows, size
             }
         }
         const Pair pair = node.pair(entry, choices[f]);
-        entries_[node.left * kLanes] = pair.left();
-        entries_[node.right * kLanes] = pair.right();
+        entries_[node.left] = pair.left();
+        entries_[node.right] = pair.right();
     }
 }
 

@@ -23,6 +23,7 @@ private:
     };
 
     void follow(const Detour& detour, size_t rank, const Row* rows, size_t lane);
+    void write_message(size_t rank, uint8_t* message);
     void propose(const Detour& detour);
 
     const Tree& tree_;

@@ -1,6 +1,6 @@
 #include "engine/trellis/sectioning.h"
 
-#include "engine/combine.h"
+#include "engine/wiring.h"
 
 namespace gr::mailman::detail {
 namespace {

@@ -9,8 +9,8 @@ namespace {
 
 // With this many entries, noting the choices of all takes longer than redoing one for each frame.
 constexpr size_t kLeastLazyEntries = 32;
-// That needs every node's rows kept, which must then fit the second-level cache.
-constexpr size_t kMostLazyRows = 1 << 13;
+// That needs every node's rows kept, which takes too much memory for more than this.
+constexpr size_t kMostLazyRows = 1 << 15;
 
 /// A basis of a node's entries, by what each basis vector adds to the checks that are still open.
 struct Basis {
@@ -199,8 +199,7 @@ void Tree::order_forks() {
     }
     std::vector<size_t> waiting;
     const auto reach = [&](size_t node) {
-        const bool stops = packed ? nodes[node].table : nodes[node].is_leaf();
-        (stops ? ends : waiting).push_back(node);
+        if (!(packed ? nodes[node].table : nodes[node].is_leaf())) waiting.push_back(node);
     };
     size_t most_waiting = 0;
     for (reach(root()); !waiting.empty(); most_waiting = std::max(most_waiting, waiting.size())) {
@@ -263,44 +262,40 @@ void Tree::assign_own_rows() {
     own_steps = fuse_tables(own_steps, fused_tables_);
 }
 
+/// The message is linear in the choices.
 void Tree::pack_messages() {
     const auto masks = code.message_masks();
-    for (Node& node : nodes) {
-        if (!node.table) continue;
-        node.message_parts.resize(node.wiring.entries);
-        for (size_t e = 0; e < node.wiring.entries; ++e) {
-            uint64_t& part = node.message_parts[e];
-            if (node.is_leaf()) {
-                for_each_symbol(node, e, [&](size_t position, size_t bit) {
-                    if (bit != code.offset()[position]) part ^= masks[position];
-                });
-            } else {
-                part = nodes[node.left].message_parts[node.pair(e, 0).left()] ^
-                       nodes[node.right].message_parts[node.pair(e, 0).right()];
-            }
+    // Each entry's share of the message, with each first choice below it.
+    std::vector<std::vector<uint64_t>> shares(nodes.size());
+    for (size_t i = 0; i < nodes.size(); ++i) {
+        Node& node = nodes[i];
+        shares[i].resize(node.wiring.entries);
+        for (size_t e = 0; node.is_leaf() && e < node.wiring.entries; ++e) {
+            for_each_symbol(node, e, [&](size_t position, size_t bit) {
+                if (bit != code.offset()[position]) shares[i][e] ^= masks[position];
+            });
         }
+        if (node.is_leaf()) continue;
+        const auto left = std::move(shares[node.left]);
+        const auto right = std::move(shares[node.right]);
+        const auto share = [&](const Pair& pair) {
+            return left[pair.left()] ^ right[pair.right()];
+        };
+        for (size_t e = 0; e < node.wiring.entries; ++e) shares[i][e] = share(node.pair(e, 0));
+        for (size_t choice = 0; choice < node.wiring.fan; ++choice)
+            node.message_changes.push_back(share(node.pair(0, choice)) ^ shares[i][0]);
     }
+    first_message = shares.back()[0];
 }
 
-void Tree::write_messages(const uint32_t* entries, size_t paths, uint8_t* word,
-                          uint8_t* messages) const {
-    const size_t k = code.generator().rows();
-    if (packed) {
-        std::array<uint64_t, kLanes> bits{};
-        for (const size_t end : ends) {
-            const uint64_t* parts = nodes[end].message_parts.data();
-            for (size_t p = 0; p < paths; ++p) bits[p] ^= parts[entries[end * kLanes + p]];
-        }
-        for (size_t p = 0; p < paths; ++p) unpack_bits(bits[p], k, messages + p * k);
-        return;
+void Tree::write_message(const uint32_t* entries, size_t stride, uint8_t* word,
+                         uint8_t* message) const {
+    for (size_t i = 0; i < nodes.size(); ++i) {
+        if (!nodes[i].is_leaf()) continue;
+        for_each_symbol(nodes[i], entries[i * stride],
+                        [&](size_t position, size_t symbol) { word[position] = symbol; });
     }
-    for (size_t p = 0; p < paths; ++p) {
-        for (const size_t end : ends) {
-            for_each_symbol(nodes[end], entries[end * kLanes + p],
-                            [&](size_t position, size_t symbol) { word[position] = symbol; });
-        }
-        code.recover(word, messages + p * k);
-    }
+    code.recover(word, message);
 }
 
 }  // namespace gr::mailman::detail

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/combine.h"
 #include "engine/trellis/sectioning.h"
+#include "engine/wiring.h"
 
 namespace gr::mailman::detail {
 
@@ -25,8 +25,8 @@ struct Node {
     /// Whether a decision notes no choices here, and adds the winning entry's pairs again instead.
     bool lazy = false;
     bool left_first = true;  ///< whether a trace takes the left child's forks before the right's
-    /// For a table of a binary code with k <= 64: each entry's share of the packed message.
-    std::vector<uint64_t> message_parts;
+    /// In a packed tree: what each choice changes in the message, which is the same for each entry.
+    std::vector<uint64_t> message_changes;
 };
 
 /// The sectioned minimal trellis, as a binary tree. Rows count from the start of a cost block.
@@ -55,17 +55,18 @@ struct Tree {
         }
     }
 
-    /// Turns paths into messages. entries[node * kLanes + path] is a path's entry in each node, and
+    /// For a tree that is not packed. entries[node * stride] is a path's entry in each leaf, and
     /// `word` is scratch for n symbols.
-    void write_messages(const uint32_t* entries, size_t paths, uint8_t* word,
-                        uint8_t* messages) const;
+    void write_message(const uint32_t* entries, size_t stride, uint8_t* word,
+                       uint8_t* message) const;
 
     const Linear& code;
     Layout layout;
     std::vector<Node> nodes;    ///< children before their parent
     std::vector<size_t> forks;  ///< the nodes that a trace back passes through, root first
-    std::vector<size_t> ends;   ///< and those where it stops
-    bool packed;                ///< whether the ends have message_parts; else they are leaves
+    /// Whether a message is the bits of one word. A trace then stops at tables, and else at leaves.
+    bool packed;
+    uint64_t first_message = 0;  ///< of the path that takes each first choice
     /// Whether it is packed, and one word holds the entries of all forks that a trace has waiting.
     bool shallow = false;
     bool lazy = false;  ///< whether nodes may be, and so need their children's rows kept
