@@ -25,12 +25,16 @@ def has_data() -> bool:
     return DATA.is_dir()
 
 
+def sigma_at(code: mm.Code, ebn0: float) -> float:
+    return float((code.n / code.k / 2 / 10 ** (ebn0 / 10)) ** 0.5)
+
+
 def noisy(code: mm.Code, frames: int, ebn0: float = 3.0) -> Array:
     """BPSK samples of random codewords."""
     random = np.random.default_rng(1)
     words = code.encode(random.integers(0, 2, (frames, code.k)))
-    sigma = (code.n / code.k / 2 / 10 ** (ebn0 / 10)) ** 0.5
-    return np.asarray(2.0 * words - 1 + sigma * random.standard_normal(words.shape), np.float32)
+    noise = sigma_at(code, ebn0) * random.standard_normal(words.shape)
+    return np.asarray(2.0 * words - 1 + noise, np.float32)
 
 
 def sized(call: Callable[[Array], object], y: Array, seconds: float = 0.004) -> Entrant:

@@ -24,6 +24,7 @@ SECTIONS = {
         speed.headline,
         speed.sweep,
         speed.results,
+        speed.conditions,
         search.search,
         search.listing,
         search.osd,

@@ -37,16 +37,6 @@ def growth() -> None:
 
     code = named("golay24")
     y = noisy(code, 4096)
-    decoders = [mm.Decoder(code, mm.AWGN(0.7), engine) for engine in [*engines, "auto"]]
-    calls: dict[str, Callable[..., object]] = {
-        f"list of {size}": partial(mm.Decoder.decode_list, size=size) for size in (2, 4, 16, 256)
-    }
-    calls["posterior"] = partial(mm.Decoder.decode_with_reliability, measure="posterior")
-    calls["bit LLRs"] = mm.Decoder.bit_llrs
-    results = (
-        [name, *(_time(partial(call, d), y) for d in decoders)] for name, call in calls.items()
-    )
-    table("Golay by result, ns a frame", ["Result", *engines, "auto"], results)
 
     def with_memory(memory: int) -> list[object]:
         channel = mm.ISI(0.6 ** np.arange(memory + 1))

@@ -1,12 +1,12 @@
-"""Soft decoding beside the BLAS baseline: the headline codes, the whole catalog, other results."""
+"""Soft decoding beside the BLAS baseline: the headline codes, the whole catalog, each result."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 from gnuradio import mailman as mm
 from gnuradio.mailman._codes import catalog
-from harness import Array, CppDecoder, Entrant, blas, noisy, race, sized, table
+from harness import Array, CppDecoder, Entrant, blas, figure, noisy, race, sigma_at, sized, table
 
 named = mm.Code.named
 Rows = Iterator[list[object]]
@@ -27,8 +27,15 @@ def _baseline(code: mm.Code, y: Array) -> Entrant:
     return call, frames / 2 ** (code.k - 16)
 
 
+def _case(name: str) -> tuple[mm.Code, str]:
+    """A code and its label. The one with no name is a list of random words."""
+    if name:
+        return named(name), f"`{name}`"
+    words = np.random.default_rng(2).integers(0, 2, (2**14, 48))
+    return mm.Code.from_codewords(words), "nonlinear, n = 48, 2^14 words"
+
+
 def headline() -> None:
-    listed = mm.Code.from_codewords(np.random.default_rng(2).integers(0, 2, (2**14, 48)))
     cases = [(name, "auto") for name in ("golay24", "3gpp(11)", "rds(A)", "p25_nid", "pocsag")]
     cases += [(name, "auto") for name in ("rm(1,10)", "nordstrom_robinson", "ieee802154")]
     cases += [
@@ -39,18 +46,18 @@ def headline() -> None:
     ]
 
     def row(name: str, engine: str) -> list[object]:
-        code = named(name) if name else listed
+        code, label = _case(name)
         decoder = mm.Decoder(code, mm.AWGN(), engine)
         signals = [noisy(code, min(2**14, 2**20 // code.n), ebn0) for ebn0 in (0, 3, 6)]
         entrants = {str(i): sized(decoder.decode, y, 0.01) for i, y in enumerate(signals)}
         entrants["margin"] = sized(decoder.decode_with_reliability, signals[1], 0.01)
         t = race(entrants | {"blas": _baseline(code, signals[1])}, 1)
-        label = f"`{name}`" if name else "nonlinear, n = 48, 2^14 words"
         ratios = [t["blas"] / t[str(i)] for i in range(3)]
-        return [label, engine, t["1"], t["blas"], *ratios, t["margin"] / t["1"]]
+        return [label, engine, t["1"], t["blas"], *ratios, t["margin"], t["blas"] / t["margin"]]
 
     header = ["Code", "Engine", "Ours, ns", "BLAS, ns", "x BLAS, 0 dB", "3 dB", "6 dB"]
-    table("Headline codes", [*header, "Margin / decode"], (row(*case) for case in cases))
+    header += ["With the margin, ns", "x BLAS"]
+    table("Headline codes", header, (row(*case) for case in cases))
 
 
 def sweep() -> None:
@@ -75,6 +82,31 @@ def sweep() -> None:
 
 
 def results() -> None:
+    def row(name: str, engine: str) -> list[object]:
+        code, label = _case(name)
+        y = noisy(code, 2**14)
+        decoder = mm.Decoder(code, mm.AWGN(sigma_at(code, 3.0)), engine)
+        calls: dict[str, Callable[[Array], object]] = {
+            "Decision": decoder.decode,
+            "Margin": decoder.decode_with_reliability,
+            "Posterior": partial(decoder.decode_with_reliability, measure="posterior"),
+            "Bit LLRs": decoder.bit_llrs,
+            "Code LLRs": decoder.code_llrs,
+            "Extrinsic": partial(decoder.code_llrs, extrinsic=True),
+            "List of 4": partial(decoder.decode_list, size=4),
+            "List of 16": partial(decoder.decode_list, size=16),
+        }
+        t = race({key: sized(call, y) for key, call in calls.items()} | {"": _baseline(code, y)}, 3)
+        return [label, engine, *(f"{figure(t[key])} ({figure(t[''] / t[key])})" for key in calls)]
+
+    cases = [(name, "auto") for name in ("golay24", "pocsag", "rds(A)", "3gpp(11)")]
+    cases += [("golay24", "mailman"), ("", "mailman")]
+    header = ["Decision", "Margin", "Posterior", "Bit LLRs", "Code LLRs", "Extrinsic"]
+    header = ["Code", "Engine", *header, "List of 4", "List of 16"]
+    table("Each result: ns a frame (times faster than BLAS)", header, (row(*c) for c in cases))
+
+
+def conditions() -> None:
     def row(name: str) -> list[object]:
         code = named(name)
         y = noisy(code, 2**19)
@@ -84,10 +116,6 @@ def results() -> None:
         t = race(
             {
                 "decode": (partial(one.decode, y), len(y)),
-                "list of 4": sized(partial(one.decode_list, size=4), y),
-                "list of 16": sized(partial(one.decode_list, size=16), y),
-                "posterior": sized(partial(one.decode_with_reliability, measure="posterior"), y),
-                "bit LLRs": sized(one.bit_llrs, y),
                 "alone": (partial(cpp.decode, few, 1), len(few)),
                 "denormal": (partial(one.decode, tiny), len(few)),
                 "threads": (partial(two.decode, y), len(y)),
@@ -96,6 +124,5 @@ def results() -> None:
         plain, threaded = t.pop("decode"), t.pop("threads")
         return [f"`{name}`", plain, *(each / plain for each in t.values()), plain / threaded]
 
-    header = ["List of 4", "List of 16", "Posterior", "Bit LLRs", "One frame a call", "Denormals"]
-    header = ["Code", "`decode`, ns", *header, "Speed-up on two threads"]
-    table("Other results, in times `decode`", header, map(row, ["golay24", "pocsag"]))
+    header = ["Code", "`decode`, ns", "One frame a call", "Denormals", "Speed-up on two threads"]
+    table("Other conditions, in times `decode`", header, map(row, ["golay24", "pocsag"]))

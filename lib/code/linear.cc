@@ -117,6 +117,17 @@ std::optional<uint32_t> Linear::number_of(std::vector<uint8_t> word) const {
     return pack_bits(message.data(), message.size());
 }
 
+std::vector<uint32_t> Linear::check_columns(size_t first) const {
+    const size_t n = offset_.size();
+    std::vector<uint32_t> columns(n + 1);
+    for (size_t i = 0; i < n; ++i) {
+        for (size_t row = first; row < std::min(first + 32, parity_check_.rows()); ++row)
+            columns[i] |= uint32_t{parity_check_.at(row, i)} << (row - first);
+        columns[n] ^= columns[i] * offset_[i];
+    }
+    return columns;
+}
+
 std::vector<uint64_t> Linear::message_masks() const {
     const size_t k = information_set_.size();
     std::vector<uint64_t> masks(offset_.size());

@@ -42,6 +42,10 @@ public:
     /// offset, turns into `word`, if there is one.
     std::optional<uint32_t> number_of(std::vector<uint8_t> word) const;
 
+    /// For a binary code: each position's column of the 32 checks from `first` on, with the first
+    /// in the lowest bit. Then comes the offset's syndrome.
+    std::vector<uint32_t> check_columns(size_t first) const;
+
     /// For a binary code with k <= 64: the packed message is the xor of these over the positions
     /// where the word differs from the offset.
     std::vector<uint64_t> message_masks() const;

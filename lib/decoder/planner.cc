@@ -23,6 +23,8 @@ constexpr std::array<Registration, 6> kEngines = {{{"mailman", mailman_engine},
 
 // What a search may cost before an exhaustive engine takes over, as a share of that engine's time.
 constexpr double kSearchShare = 0.3;
+// A search that takes at most this many times as long on noise does all frames itself.
+constexpr double kMostSlowdown = 2;
 // With a budget, runners-up get only this many candidates: proving them takes as long as noise.
 constexpr size_t kRestCandidates = 2048;
 // The candidates for a search that all but never needs the exhaustive engine behind it.
@@ -216,10 +218,10 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
     double candidates = cycles / search.candidate_cycles;
     const bool gains =
         cycles > 0 || (first == listing_ && kListingSpeedup * search.cycles < exhaustive);
-    const bool never_slower = gains && search.most_cycles < (1 + kSearchShare) * exhaustive;
+    const bool is_bounded = gains && search.most_cycles < kMostSlowdown * exhaustive;
     const bool spares_tables = budget_ > 0 && builds_slowly(route) &&
                                search.most_cycles < kSlowdownWithoutTables * exhaustive;
-    if (searches(wanted_) || never_slower || spares_tables)
+    if (searches(wanted_) || is_bounded || spares_tables)
         candidates = std::max(candidates, kAmpleCandidates);
     if (candidates < kLeastCandidates) return route;
     const auto most = static_cast<size_t>(candidates);

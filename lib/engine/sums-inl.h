@@ -124,16 +124,26 @@ struct MessageBins {
     static constexpr size_t kBits = 6;
     static constexpr size_t kBins = 1 << kBits;
 
-    explicit MessageBins(const Code& code) : bits(message_bits(code)) {}
+    /// Additions to one bin wait for each other, and in a linear code neighbours share theirs. So
+    /// they take turns among copies, once there are enough words to repay adding those up.
+    static constexpr size_t kCopies = 4;
+    static constexpr double kLeastWordsForCopies = 2048;
 
-    size_t size() const { return divide_up(bits, kBits) * kBins; }
+    explicit MessageBins(const Code& code)
+        : bits(message_bits(code)),
+          set(divide_up(bits, kBits) * kBins),
+          copy(code.is_linear() && code.size() >= kLeastWordsForCopies ? set : 0) {}
+
+    size_t size() const { return set + (kCopies - 1) * copy; }
 
     template <size_t Count, class Pass, class Sum>
-    void add(const Pass& pass, const Sum* words, const uint32_t* messages, Sum* bins) const {
-        for (size_t shift = 0; shift < bits; shift += kBits, bins += kBins) {
+    HWY_INLINE void add(const Pass& pass, const Sum* words, const uint32_t* messages,
+                        Sum* bins) const {
+        for (size_t shift = 0, end = bits, step = copy; shift < end;
+             shift += kBits, bins += kBins) {
 #pragma GCC unroll 8
             for (size_t i = 0; i < Count; ++i) {
-                Sum& bin = bins[messages[i] >> shift & (kBins - 1)];
+                Sum& bin = (bins + i % kCopies * step)[messages[i] >> shift & (kBins - 1)];
                 bin = pass.plus(bin, words[i]);
             }
         }
@@ -142,6 +152,10 @@ struct MessageBins {
     /// Reads the top bit of each set of bins, and folds it away.
     template <class Pass, class Sum>
     HWY_NOINLINE void write(Pass& pass, Sum* all_bins) const {
+        for (size_t first = set; first < size(); first += set) {
+            for (size_t i = 0; i < set; ++i)
+                all_bins[i] = pass.plus(all_bins[i], all_bins[first + i]);
+        }
         for (size_t bit = bits; bit-- > 0;) {
             Sum* bins = all_bins + bit / kBits * kBins;
             const size_t half = size_t{1} << bit % kBits;
@@ -157,6 +171,8 @@ struct MessageBins {
     }
 
     size_t bits;
+    size_t set;   ///< bins for all bits
+    size_t copy;  ///< from one copy to the next; 0 with only one
 };
 
 /// Calls add(first, end, sums) on pieces of `count` items, and totals their `size` sums in `total`,

@@ -69,6 +69,7 @@ HWY_INLINE void join(const Algebra& algebra, const Step& step, In left, In right
         pairs += Wings;
     };
     const size_t entries = step.entries;
+#pragma GCC unroll 2
     for (size_t e = 0; e < entries; e += Wings) {
         const Pair* end = pairs + fan;
         add_set(true);
@@ -97,18 +98,29 @@ struct Costs {
     }
 };
 
+/// Calls visit(count, lane) for the first `lanes` lanes of a row, `count` vectors at a time. Two
+/// side by side share each look-up.
+template <class T, class Visit>
+HWY_INLINE void across_row(size_t lanes, const Visit& visit) {
+    constexpr size_t kWidth = hn::MaxLanes(hn::ScalableTag<T>());
+    size_t lane = 0;
+    if constexpr (kWidth * sizeof(T) < kRowBytes && kWidth > 1) {
+        for (; lane + kWidth < lanes; lane += 2 * kWidth)
+            visit(std::integral_constant<size_t, 2>(), lane);
+    }
+    for (; lane < lanes; lane += kWidth) visit(std::integral_constant<size_t, 1>(), lane);
+}
+
 /// Runs a step on rows of costs, in at least the first `lanes` lanes.
 template <class T, size_t Width>
-HWY_INLINE void keep_cheapest(const Step& step, Lanes<T, Width>* rows, size_t lanes) {
+HWY_NOINLINE void keep_cheapest(const Step& step, Lanes<T, Width>* rows, size_t lanes) {
     using Sum = typename Costs<T>::Sum;
-    constexpr size_t kWidth = hn::MaxLanes(hn::ScalableTag<T>());
-    constexpr size_t kCount = kWidth < Width ? 2 : 1;  // vectors that share each look-up
-    with_shape(step, [&](auto wings, auto fan) HWY_ATTR {
-        for (size_t lane = 0; lane < Width && lane < lanes; lane += kCount * kWidth) {
-            const Table<Sum, sizeof(*rows)> all{reinterpret_cast<Sum*>(rows->lane + lane)};
-            join<wings, fan, kCount>(Costs<T>(), step, all.from(step.left), all.from(step.right),
-                                     all.from(step.out));
-        }
+    across_row<T>(lanes, [&](auto count, size_t lane) HWY_ATTR {
+        const Table<Sum, kRowBytes> all{reinterpret_cast<Sum*>(rows->lane + lane)};
+        with_shape(step, [&](auto wings, auto fan) HWY_ATTR {
+            join<wings, fan, decltype(count)::value>(Costs<T>(), step, all.from(step.left),
+                                                     all.from(step.right), all.from(step.out));
+        });
     });
 }
 

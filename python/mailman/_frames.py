@@ -45,12 +45,15 @@ class Frames:
 
     def pieces(self) -> Iterator[NDArray[Any]]:
         """At least one (frames, items) array; all of them in one, if they need no copy."""
-        step = max(32, _PIECE_ITEMS // self._fitted.items)
-        array = self._array
-        ready = (
-            array.dtype == self._channel.dtype and array.flags.c_contiguous and array.flags.aligned
-        )
-        if self.count <= step or (ready and self._mask is None and not self._symbols_as_floats()):
+        array, items = self._array, self._fitted.items
+        flags = array.flags
+        ready = array.dtype == self._channel.dtype and flags.c_contiguous and flags.aligned
+        ready = ready and self._mask is None
+        if ready and array.dtype.kind != "u":  # soft samples need no check either
+            yield array.reshape(-1, items)
+            return
+        step = max(32, _PIECE_ITEMS // items)
+        if self.count <= step or (ready and not self._symbols_as_floats()):
             step = max(1, self.count)
         for first in range(0, max(1, self.count), step):
             mask = None if self._mask is None else self._slice(self._mask, first, step)

@@ -37,6 +37,7 @@ def radio_marks() -> tuple[int, int]: ...
 def owners(block: gr.basic_block, /) -> int: ...
 
 class Result:
+    name: str
     __members__: ClassVar[dict[str, Result]]
     decision: ClassVar[Result]
     margin: ClassVar[Result]

@@ -26,6 +26,26 @@ double mass(const std::vector<double>& scores, size_t mask = 0, size_t value = 0
     return sum;
 }
 
+void check_code_llrs(const mm::Decoder& decoder, const Trial& trial, size_t frames) {
+    const size_t n = decoder.code().n();
+    Symbols words(trial.scores[0].size() * n);
+    for (size_t w = 0; w * n < words.size(); ++w) decoder.code().write_word(w, &words[w * n]);
+    std::vector<float> llrs(frames * n);
+    decoder.code_llrs(trial.samples(frames), llrs.data());
+    // The first and last frames stand for the rest, which would take long on an emulator.
+    for (size_t f = 0; f < frames; f += std::max<size_t>(1, frames - 1)) {
+        const auto& exact = trial.scores[f];
+        const double best = *std::max_element(exact.begin(), exact.end());
+        for (size_t i = 0; i < n; ++i) {
+            double sums[2] = {};
+            for (size_t w = 0; w < exact.size(); ++w)
+                sums[words[w * n + i]] += std::exp(exact[w] - best);
+            const double llr = std::clamp(std::log(sums[1] / sums[0]), -600.0, 600.0);
+            ASSERT_NEAR(std::clamp(llrs[f * n + i], -600.0F, 600.0F), llr, 2e-3);
+        }
+    }
+}
+
 void check(const mm::Decoder& decoder, const Trial& trial, size_t frames, bool lists) {
     const mm::Code& code = decoder.code();
     const size_t k = code.k();
@@ -44,6 +64,7 @@ void check(const mm::Decoder& decoder, const Trial& trial, size_t frames, bool l
     ASSERT_EQ(messages, decided);
     if (lists) decoder.decode_list(samples, kList, listed.data(), scores.data());
     if (lists && code.q() == 2) decoder.bit_llrs(samples, llrs.data());
+    if (lists && code.q() == 2) check_code_llrs(decoder, trial, frames);
 
     for (size_t f = 0; f < frames; ++f) {
         const auto& exact = trial.scores[f];
@@ -103,6 +124,12 @@ TEST_P(OnEachInstructionSet, EveryEngineMatchesTheBruteForce) {
             }
         }
     }
+}
+
+TEST_P(OnEachInstructionSet, AFirstPassInBytesMatchesTheBruteForce) {
+    const Symbols words = codebook(random_linear(random_, 30, 11, 2));
+    const Trial trial = make_trial(random_, words, 30, 2, {1.0}, 33);
+    check(mm::Decoder(mm::Code::from_codewords(words, 30, 2), trial.channel), trial, 33, true);
 }
 
 TEST_P(OnEachInstructionSet, KnownGainsMatchTheBruteForce) {
@@ -223,6 +250,9 @@ TEST_P(OnEachInstructionSet, AnyBitPatternGivesDefinedResults) {
             decoder.decode_with_reliability(y, mm::Result::posterior, messages.data(),
                                             &values[kFrames]);
             decoder.match(y, messages.data(), matches.data());
+            values.resize(values.size() + 16 * kFrames);
+            decoder.code_llrs(y, &values[values.size() - 16 * kFrames],
+                              decoder.items_per_frame() > 16);
             for (const float value : values) ASSERT_FALSE(std::isnan(value));
             for (const auto& match : matches) ASSERT_LE(std::abs(match.fit()), 1);
         }

@@ -69,3 +69,40 @@ def test_bit_llrs_where_plain_likelihoods_underflow(sigma, random):
     reference.check(
         mm.Decoder(code, channel), words, reference.transmit(random, words, 2, channel, 50)
     )
+
+
+@pytest.mark.parametrize("kind", ["random", "sparse", "pinned", "whole numbers"])
+def test_a_first_pass_in_bytes(kind, instruction_set, random):
+    """Sparse words all lie far from a frame that leans to 1, where a byte does not reach."""
+    words = np.unique(random.random((2500, 40)) < (0.15 if kind == "sparse" else 0.5), axis=0)
+    words = random.permutation(words).astype(int)
+    y = reference.transmit(random, words, 2, mm.AWGN(1.0), 70)
+    y[::3] = random.normal(1, 1, y[::3].shape)
+    if kind == "pinned":
+        y[:, :6] = np.inf * (2 * words[random.integers(0, len(words), 70), :6] - 1)
+    y = np.round(y) if kind == "whole numbers" else y
+    decoder = mm.Decoder(mm.Code.from_codewords(words), mm.LLR())
+    ranked = -np.sort(-reference.log_likelihoods(words, 2, mm.LLR(), y), axis=1)
+    for size in (1, 2, 9, 32, 33):
+        lists, scores = decoder.decode_list(y, size)
+        np.testing.assert_allclose(scores, ranked[:, :size], 1e-5, 1e-5)
+        np.testing.assert_array_equal(lists[:, 0], decoder.decode(y))
+
+
+@pytest.mark.parametrize("name", ["golay24", "rds(C)", "lte_conv(10)", "hamming(7,4)"])
+def test_short_lists_with_ties_and_words_that_are_ruled_out(name, instruction_set, random):
+    code, words = reference.with_book(name)
+    y = reference.transmit(random, words, 2, mm.AWGN(0.9), 37)
+    y[:12] = np.round(y[:12])
+    pinned = random.random((16, code.n)) < np.linspace(0.2, 1, 16)[:, None]
+    y[8:24][pinned] = np.inf * (2 * words[random.integers(0, len(words), 16)] - 1)[pinned]
+    exact = reference.log_likelihoods(words, 2, mm.LLR(), y)
+    ranked = -np.sort(-exact, axis=1)
+    decoder = mm.Decoder(code, mm.LLR(), "trellis")
+    for size in {min(size, code.size) for size in (2, 3, 16, 32, 33)}:
+        lists, scores = decoder.decode_list(y, size)
+        numbers = reference.numbers(lists)
+        np.testing.assert_allclose(scores, ranked[:, :size], 1e-5, 1e-5)
+        np.testing.assert_allclose(np.take_along_axis(exact, numbers, 1), scores, 1e-5, 1e-5)
+        np.testing.assert_array_equal(lists[:, 0], decoder.decode(y))
+        assert all(len(set(row)) == size for row in numbers)

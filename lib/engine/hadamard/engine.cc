@@ -114,6 +114,7 @@ public:
             estimate.operations /= 2;
             estimate.cycles = signed_pass + (ties_often_ ? adding_pass / 2 : 0);
         } else if (result != Result::list) {
+            estimate.memory += 4 * n * kRowBytes * (gives_code_llrs(result) ? m + 4 : 2);
             estimate.cycles = adding_pass + words * (result == Result::posterior ? 2 : 10) / kLanes;
         }
         return estimate;

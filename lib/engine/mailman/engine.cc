@@ -145,7 +145,7 @@ private:
         const size_t below = slack(2 * sections_.count()) + total_error;
         scan.error = below + total_error + 1;
         scan.wanted = Shortlist::size_for(job.result, job.list_size);
-        for (size_t rank = 0; rank < std::min(scan.wanted + 1, scan.lowest.size()); ++rank)
+        for (size_t rank = 0; rank < std::min(scan.wanted, scan.lowest.size()); ++rank)
             std::fill_n(scan.lowest[rank].lane, kWideLanes, Scan<T>::kSaturated);
         scan.active = 0;
         held_.fill(kNone);
@@ -252,22 +252,21 @@ public:
           layout_(metric.layout),
           shape_(choose_shape(code, layout_)),
           nibbles_(static_cast<double>(NibblePlan::cuts_for(code, layout_).size())),
-          sequential_(metric.sequential),
-          direct_cycles_(DirectPlan::cycles(code, metric)) {
-        if (!(direct_cycles_ < 1.5 * estimate_tables(Result::decision, 1).cycles))
-            direct_cycles_ = 0;
+          sequential_(metric.sequential) {
+        if (DirectPlan::fits(code, metric)) direct_ = std::make_unique<DirectPlan>(code);
+        if (direct_ && direct_->cycles() >= 1.5 * estimate_tables(Result::decision, 1).cycles)
+            direct_.reset();
     }
 
     Estimate estimate(Result result, size_t list_size) const override {
         Estimate estimate = estimate_tables(result, list_size);
-        if (direct_cycles_ > 0 && (result == Result::decision || result == Result::margin)) {
-            estimate.cycles = direct_cycles_;
+        if (direct_ && (result == Result::decision || result == Result::margin)) {
+            estimate.cycles = direct_->cycles();
         }
         return estimate;
     }
 
     void prepare(Result /*result*/) override {
-        if (!direct_ && direct_cycles_ > 0) direct_ = std::make_unique<DirectPlan>(code_);
         if (!plan_) plan_ = std::make_unique<MailmanPlan>(code_, layout_, shape_);
     }
 
@@ -315,8 +314,7 @@ private:
     MailmanShape shape_;
     double nibbles_;
     bool sequential_;
-    double direct_cycles_;  // 0 where the tables are quicker
-    std::unique_ptr<DirectPlan> direct_;
+    std::unique_ptr<DirectPlan> direct_;  // null where the tables are quicker
     std::unique_ptr<MailmanPlan> plan_;
 };
 

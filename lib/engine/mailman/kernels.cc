@@ -161,14 +161,17 @@ struct FirstPass {
 #pragma GCC unroll 2
             for (size_t first = 0; first < kGroup; first += kAtOnce) {
                 Vector sums[kAtOnce][kSideBySide];
-                const uint16_t* entries = index + shared + first;
-#pragma GCC unroll 8
-                for (size_t m = 0; m < kAtOnce; ++m) add(tables[0], entries[m], true, sums[m]);
-                for (size_t s = 1; s < own; ++s) {
-#pragma GCC unroll 8
-                    for (size_t m = 0; m < kAtOnce; ++m)
-                        add(tables[s], entries[s * kGroup + m], false, sums[m]);
-                }
+                const auto add_section = [&](size_t s, bool starts) HWY_ATTR {
+#pragma GCC unroll 2
+                    for (size_t m = 0; m < kAtOnce; m += 4) {
+                        const FourIndices entries(index + shared + s * kGroup + first + m);
+#pragma GCC unroll 4
+                        for (size_t i = 0; i < 4; ++i)
+                            add(tables[s], entries[i], starts, sums[m + i]);
+                    }
+                };
+                add_section(0, true);
+                for (size_t s = 1; s < own; ++s) add_section(s, false);
 #pragma GCC unroll 8
                 for (size_t m = 0; m < kAtOnce; ++m) {
                     for (size_t v = 0; v < kSideBySide; ++v) {
@@ -235,7 +238,12 @@ struct FirstPass {
                                        Scan<T>& scan) {
         const size_t wanted = scan.wanted;
         if (wanted > Scan<T>::kMostRanked) return;
-        if (wanted <= 2) {
+        if (wanted == 1) {
+            Vector best = get(scan.lowest[0], lane);
+#pragma GCC unroll 4
+            for (size_t g = 0; g < count; ++g) best = hn::Min(best, get(bounds[g], lane));
+            put(best, scan.lowest[0], lane);
+        } else if (wanted == 2) {
             Vector best = get(scan.lowest[0], lane);
             Vector second = get(scan.lowest[1], lane);
 #pragma GCC unroll 4

@@ -12,6 +12,16 @@ namespace gr::mailman::detail {
 /// Entries are stored times 8, so that x86 addressing can scale them to 64-byte rows.
 constexpr size_t kIndexScale = 8;
 
+/// Four neighbouring entries of `indices` in one load, since loads are what limits the loops.
+class FourIndices {
+public:
+    explicit FourIndices(const uint16_t* first) { std::memcpy(&bits_, first, sizeof bits_); }
+    size_t operator[](size_t i) const { return static_cast<uint16_t>(bits_ >> 16 * i); }
+
+private:
+    uint64_t bits_ = 0;
+};
+
 /// The second half of the Mailman product: which entry of each table each codeword uses.
 struct MailmanPlan {
     MailmanPlan(const Code& code, const Layout& layout, const MailmanShape& shape);

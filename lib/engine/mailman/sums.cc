@@ -105,9 +105,10 @@ private:
             words[m] = HWY_LIKELY(is_full) || messages[m] != kPadding ? prefix : pass_.zero();
         for (; s < sections_; ++s, index += kGroup) {
             const Sum* table = inside_ + plan_.sections[s].row;
+            const FourIndices halves[] = {FourIndices(index), FourIndices(index + 4)};
 #pragma GCC unroll 8
             for (size_t m = 0; m < kGroup; ++m)
-                words[m] = pass_.times(words[m], entry(table, index[m]));
+                words[m] = pass_.times(words[m], entry(table, halves[m / 4][m % 4]));
         }
     }
 

@@ -106,7 +106,7 @@ public:
         // A sum can be off by n * 2^-24 of the total. A margin must be well above that.
         const bool margins = job.result == Result::margin;
         const float least_lead = margins ? 0x1p-9F : 0x1p-21F * static_cast<float>(n);
-        const auto scale = static_cast<float>(std::clamp(std::abs(gain), 1e-37, 1e37) / 2);
+        const float scale = as_scale(std::abs(gain)) / 2;
         uint32_t sure = 0;
         for (size_t first = 0; first < job.frames; first += kLanes, samples += n) {
             const size_t lanes = std::min(kLanes, job.frames - first);
@@ -133,13 +133,15 @@ private:
 
 }  // namespace
 
-double DirectPlan::cycles(const Code& code, const Metric& metric) {
-    const auto n = static_cast<double>(code.n());
-    if (!metric.is_antipodal() || code.size() < 2 || code.size() * n > 8192 || n > 64)
-        return kInfinity;
-    const auto words =
-        static_cast<double>(divide_up(DirectPlan(code).messages.size(), kAtOnce) * kAtOnce);
-    return 4 + words * (n + 6) / 24;
+bool DirectPlan::fits(const Code& code, const Metric& metric) {
+    constexpr double kMostSigns = 8192;
+    return metric.is_antipodal() && code.size() >= 2 && code.n() <= 64 &&
+           code.size() * static_cast<double>(code.n()) <= kMostSigns;
+}
+
+double DirectPlan::cycles() const {
+    const size_t words = divide_up(messages.size(), kAtOnce) * kAtOnce;
+    return 4 + static_cast<double>(words * (n + 6)) / 24;
 }
 
 DirectPlan::DirectPlan(const Code& code) : n(code.n()) {

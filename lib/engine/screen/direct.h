@@ -8,10 +8,12 @@ namespace gr::mailman::detail {
 struct DirectPlan {
     static constexpr size_t kAtOnce = 4;
 
-    /// The planner's cycles for a frame; infinite where it does not apply.
-    static double cycles(const Code& code, const Metric& metric);
+    static bool fits(const Code& code, const Metric& metric);
 
     explicit DirectPlan(const Code& code);
+
+    /// The planner's, for a frame.
+    double cycles() const;
 
     size_t n;
     /// Of each word, and of its complement. If every word has one, only half are correlated.

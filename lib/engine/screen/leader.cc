@@ -115,7 +115,10 @@ bool LeaderPlan::fits(const Code& code, const Metric& metric) {
     return metric.is_antipodal() && code.is_linear() && code.n() <= 32 && code.n() - code.k() <= 16;
 }
 
-LeaderPlan::LeaderPlan(const Code& code) : n(code.n()), distance(n), columns(n) {
+LeaderPlan::LeaderPlan(const Code& code)
+    : n(code.n()), distance(n), columns(code.linear().check_columns(0)) {
+    offset_syndrome = columns.back();
+    columns.pop_back();
     const Linear& linear = code.linear();
     const auto masks = linear.message_masks();
     leaders.resize(size_t{1} << (n - code.k()));
@@ -123,11 +126,8 @@ LeaderPlan::LeaderPlan(const Code& code) : n(code.n()), distance(n), columns(n) 
     weights[0] = 0;
     for (size_t i = 0; i < n; ++i) {
         const uint32_t bit = 1U << (31 - i);
-        uint32_t& column = columns[i];
-        for (size_t r = 0; r < n - code.k(); ++r)
-            column = column << 1 | linear.parity_check().at(r, i);
+        const uint32_t column = columns[i];
         offset |= bit * linear.offset()[i];
-        offset_syndrome ^= column * linear.offset()[i];
         // The lightest codeword that ends here is this bit and a leader among the earlier ones.
         distance = std::min<size_t>(distance, weights[column] + 1);
         for (size_t s = 0; s < leaders.size(); ++s) {

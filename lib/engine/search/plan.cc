@@ -32,9 +32,7 @@ SearchPlan::SearchPlan(const Linear& code)
       stride(divide_up(k + 1, 8) * 8),
       position_mask(1),
       tableau(width * stride),
-      places(n),
-      columns(2 * width * n),
-      offset_syndrome(2 * width) {
+      places(n) {
     while (position_mask < n - 1) position_mask = 2 * position_mask + 1;
     network = sorting_network(n, (position_mask + 1) / 2);
     const std::vector<size_t>& information = code.information_set();
@@ -43,13 +41,12 @@ SearchPlan::SearchPlan(const Linear& code)
         checks.push_back(position);
     }
     for (size_t slot = 0; slot < k; ++slot) places[information[slot]] = static_cast<int16_t>(slot);
-    for (size_t row = 0; row < rows; ++row) {
-        for (size_t i = 0; i < n; ++i) {
-            if (code.parity_check().at(row, i) == 0) continue;
-            columns[row / 32 * n + i] |= 1U << row % 32;
-            offset_syndrome[row / 32] ^= uint32_t{code.offset()[i]} << row % 32;
-            if (places[i] >= 0) tableau[row / 64 * stride + places[i]] |= uint64_t{1} << row % 64;
-        }
+    for (size_t half = 0; half < 2 * width; ++half) {
+        const std::vector<uint32_t> some = code.check_columns(32 * half);
+        columns.insert(columns.end(), some.begin(), some.end() - 1);
+        offset_syndrome.push_back(some.back());
+        for (size_t slot = 0; slot < k; ++slot)
+            tableau[half / 2 * stride + slot] |= uint64_t{some[information[slot]]} << half % 2 * 32;
     }
 }
 

@@ -83,16 +83,19 @@ struct TreeSums {
             const BitPart& top = recipes[bit].back();
             const Node& node = tree.nodes[top.node];
             Sum sums[] = {pass.zero(), pass.zero()};
-            Sum* by_parity[3] = {};
-            if (!node.is_leaf()) {
-                for (size_t i = 0; i < 3; ++i) by_parity[i] = outside + (i + 1) * rows;
+            const size_t first = node.own_row;
+            if (node.is_leaf()) {
+                for (size_t e = 0; e < node.wiring.entries; ++e) {
+                    Sum& sum = sums[top.parity[e]];
+                    sum = pass.add_product(sum, inside[first + e], outside[first + e]);
+                }
+            } else {
+                Sum* const by_parity[] = {outside + rows, outside + 2 * rows, outside + 3 * rows};
                 for (const BitPart& part : recipes[bit]) split(pass, part, inside, by_parity);
-            }
-            for (size_t e = 0, row = node.own_row; e < node.wiring.entries; ++e, ++row) {
-                for (size_t parity = 0; parity < 2; ++parity) {
-                    if (node.is_leaf() && top.parity[e] != parity) continue;
-                    const Sum& own = node.is_leaf() ? inside[row] : by_parity[parity][row];
-                    sums[parity] = pass.add_product(sums[parity], own, outside[row]);
+                for (size_t row = first; row < first + node.wiring.entries; ++row) {
+                    for (size_t parity = 0; parity < 2; ++parity)
+                        sums[parity] =
+                            pass.add_product(sums[parity], by_parity[parity][row], outside[row]);
                 }
             }
             pass.write_llr(bit, sums[1], sums[0]);

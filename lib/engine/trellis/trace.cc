@@ -28,9 +28,8 @@ struct Tracer {
     }
 
     /// A step that notes each entry's choice, and with Gaps its lead. Fan is the step's, or 0.
-    template <size_t Fan, bool Gaps>
+    template <size_t Fan, size_t Count, bool Gaps>
     HWY_NOINLINE void choose(const Step& step, size_t lane) const {
-        constexpr size_t kCount = kWidth < kFrames ? 2 : 1;  // vectors that share each look-up
         using Vector = typename Ranking<T>::Vector;
         const size_t fan = Fan != 0 ? Fan : step.fan;
         const Table<const Vector, kRowBytes> all{
@@ -46,16 +45,16 @@ struct Tracer {
         Line* gaps = Gaps ? &trace.gaps[step.first_choice] : nullptr;
         const Pair* pairs = step.pairs;
         for (size_t e = 0, entries = step.entries; e < entries; ++e, pairs += fan) {
-            Ranking<T> rankings[kCount];
+            Ranking<T> rankings[Count];
 #pragma GCC unroll 2
-            for (size_t v = 0; v < kCount; ++v) rankings[v].start(sum(pairs[0], v));
+            for (size_t v = 0; v < Count; ++v) rankings[v].start(sum(pairs[0], v));
 #pragma GCC unroll 4
             for (size_t j = 1; j < fan; ++j) {
 #pragma GCC unroll 2
-                for (size_t v = 0; v < kCount; ++v) rankings[v].add(sum(pairs[j], v));
+                for (size_t v = 0; v < Count; ++v) rankings[v].add(sum(pairs[j], v));
             }
 #pragma GCC unroll 2
-            for (size_t v = 0; v < kCount; ++v) {
+            for (size_t v = 0; v < Count; ++v) {
                 const size_t at = lane + v * kWidth;
                 hn::Store(rankings[v].best, kTag, out[e].lane + at);
                 put_choice(rankings[v], fan, choices[e].lane + at);
@@ -67,16 +66,13 @@ struct Tracer {
     template <bool Gaps>
     void run_steps() const {
         for (const Step& step : tree.decision_steps()) {
-            const bool chooses = step.first_choice != Step::kNoChoices;
-            if (!chooses) keep_cheapest(step, rows, lanes);
-            for (size_t lane = 0; chooses && lane < lanes; lane += 2 * kWidth) {
-                if (step.fan == 2) {
-                    choose<2, Gaps>(step, lane);
-                } else if (step.fan == 4) {
-                    choose<4, Gaps>(step, lane);
-                } else {
-                    choose<0, Gaps>(step, lane);
-                }
+            if (step.first_choice == Step::kNoChoices) {
+                keep_cheapest(step, rows, lanes);
+            } else {
+                across_row<T>(lanes, [&](auto count, size_t lane) HWY_ATTR {
+                    if (step.fan == 2) return this->template choose<2, count, Gaps>(step, lane);
+                    this->template choose<0, count, Gaps>(step, lane);
+                });
             }
             poll_after(step);
         }
