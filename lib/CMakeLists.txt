@@ -73,7 +73,8 @@ target_include_directories(
     PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE .)
 target_compile_features(gnuradio-mailman-core PUBLIC cxx_std_17)
-# Without fused multiply-adds, every instruction set rounds alike and so decides alike.
+# Without fused multiply-adds, every instruction set rounds costs alike and so decides alike.
+# Sums of likelihoods ask for them by name, and may differ in their last bits.
 target_compile_options(gnuradio-mailman-core PRIVATE -ffp-contract=off)
 # These look up one frame at a time, which compilers turn into slow imitations of a gather.
 set_source_files_properties(engine/trellis/beam.cc engine/trellis/trace.cc

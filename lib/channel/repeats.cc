@@ -2,6 +2,7 @@
 
 #include <gnuradio/mailman/limits.h>
 
+#include <array>
 #include <cmath>
 #include <map>
 
@@ -13,6 +14,19 @@ namespace {
 // Adding up is one more sweep over the frame, which must save this many positions and this share.
 constexpr size_t kLeastSaved = 12;
 constexpr size_t kLeastShare = 10;
+
+/// Copy i hears what its position has been told so far, and then adds its own sample to that.
+void hear(const CostBlock& all, size_t i, Copy copy, Row* told, Row& heard) {
+    const Row zero = all.rows[2 * i + copy.inverted];
+    const Row one = all.rows[2 * i + 1 - copy.inverted];
+    const Row scale = all.scale;
+    const Row before = told[copy.of];
+    for (size_t lane = 0; lane < kLanes; ++lane) heard.lane[lane] += before.lane[lane];
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+        told[copy.of].lane[lane] =
+            before.lane[lane] + (zero.lane[lane] - one.lane[lane]) * scale.lane[lane];
+    }
+}
 
 }  // namespace
 
@@ -98,29 +112,34 @@ void SummedMetric::copy_llrs(const uint8_t* frames, size_t count, bool extrinsic
                              const float* summed, float* llrs) const {
     const std::vector<Copy>& copies = repeats_->copies;
     const size_t n = copies.size();
-    const auto sign = [&](size_t i) { return copies[i].inverted != 0 ? -1.0F : 1.0F; };
-    for (size_t frame = 0; frame < count; ++frame) {
-        for (size_t i = 0; i < n; ++i)
-            llrs[frame * n + i] = sign(i) * summed[frame * layout.n + copies[i].of];
-    }
-    thread_local std::vector<float> so_far;
-    const CostBlock* all = nullptr;
-    for (size_t frame = 0; extrinsic && frame < count; ++frame, llrs += n) {
-        const size_t lane = frame % kLanes;
-        if (lane == 0)
-            all = &load_whole(frames + frame * frame_bytes, std::min(kLanes, count - frame));
-        // The copies before it, and then those after: subtracting its own would fail on a pin.
-        for (const bool forwards : {true, false}) {
-            so_far.assign(layout.n, 0);
-            for (size_t step = 0; step < n; ++step) {
-                const size_t i = forwards ? step : n - 1 - step;
-                const float own = all->rows[2 * i].lane[lane] - all->rows[2 * i + 1].lane[lane];
-                llrs[i] += sign(i) * so_far[copies[i].of];
-                so_far[copies[i].of] += sign(i) * own * all->scale.lane[lane];
-            }
+    thread_local Rows scratch;
+    Row* own = at_least(scratch, 2 * layout.n + divide_up(n, kLanes) * kLanes);
+    Row* so_far = own + layout.n;
+    Row* out = so_far + layout.n;
+    for (size_t first = 0; first < count; first += kLanes) {
+        const size_t lanes = std::min(kLanes, count - first);
+        transpose_frames(summed + first * layout.n, lanes, layout.n, own);
+        std::fill_n(out, n, Row{});
+        if (extrinsic) {
+            // The copies before it, and then those after: subtracting its own would fail on a pin.
+            const CostBlock& all = load_whole(frames + first * frame_bytes, lanes);
+            std::fill_n(so_far, layout.n, Row{});
+            for (size_t i = 0; i < n; ++i) hear(all, i, copies[i], so_far, out[i]);
+            for (size_t i = n; i-- > 0;) hear(all, i, copies[i], own, out[i]);
         }
-        std::replace_if(
-            llrs, llrs + n, [](float llr) { return std::isnan(llr); }, 0);
+        for (size_t i = 0; i < n; ++i) {
+            const Row total = extrinsic ? out[i] : own[copies[i].of];
+            const float sign = copies[i].inverted != 0 ? -1 : 1;
+            for (size_t lane = 0; lane < kLanes; ++lane)
+                out[i].lane[lane] = std::isnan(total.lane[lane]) ? 0 : sign * total.lane[lane];
+        }
+        for (size_t i = 0; i < n; i += kLanes) {
+            std::array<Row, kLanes> by_frame;  // NOLINT(*-member-init): filled just below
+            transpose_frames(out[i].lane, kLanes, kLanes, by_frame.data());
+            for (size_t lane = 0; lane < lanes; ++lane)
+                std::copy_n(by_frame[lane].lane, std::min(kLanes, n - i),
+                            llrs + (first + lane) * n + i);
+        }
     }
 }
 

@@ -22,9 +22,9 @@ inline void check_request(const Code& code, const Metric& metric, Result result,
         refuse("q=", code.q(), ": LLRs of bits need an alphabet whose size is a power of two");
     }
     if (result == Result::extrinsic_llrs && metric.layout.memory > 0) {
-        refuse("extrinsic=True: on a channel with memory each sample depends on several symbols, ",
-               "so none is one bit's own to leave out. Use extrinsic=False, or equalise first ",
-               "and decode the equaliser's LLRs");
+        refuse("extrinsic LLRs: on a channel with memory each sample depends on several symbols, ",
+               "so none is one bit's own to leave out. Take the plain code LLRs, or equalise ",
+               "first and decode the equaliser's LLRs");
     }
 }
 

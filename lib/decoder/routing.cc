@@ -43,8 +43,9 @@ uint32_t close_calls(const Job& job) {
 }
 
 /// Engines round differently and break ties differently. So that every result names the same word,
-/// the engine that makes plain decisions puts its word first.
-void settle_ties(const Route& decider, const Job& job) {
+/// the engine that makes plain decisions puts its word first. It also does so where a search left
+/// a gap in `unproved`, unless that is null.
+void settle_ties(const Route& decider, const Job& job, const float* unproved = nullptr) {
     if (job.messages == nullptr) return;
     if (job.is_sum()) return decide(decider, job, job.messages);
     const size_t k = job.code->k();
@@ -52,7 +53,9 @@ void settle_ties(const Route& decider, const Job& job) {
     at_least(decisions, kLanes * k);
     for (size_t first = 0; first < job.frames; first += kLanes) {
         const Job part = job.slice(first, kLanes);
-        const uint64_t close = close_calls(part);
+        uint64_t close = close_calls(part);
+        for (size_t lane = 0; unproved != nullptr && lane < part.frames; ++lane)
+            close |= uint64_t{unproved[first + lane] > 0} << lane;
         // A search takes its frames one by one, and any other engine a block at the price of one.
         const bool together = decider.search == nullptr;
         if (close != 0 && together) decide(decider, part, decisions.data());
@@ -100,8 +103,11 @@ void run_route(const Route& route, const Route& decider, const Job& job) {
         }
         scratch.resisting.finish(job, pass_on);
     }
-    if (decider.search == nullptr || decider.effort.best != route.effort.best)
+    if (route.exhaustive == nullptr && decider.exhaustive != nullptr) {
+        settle_ties(decider, job, search.gaps);
+    } else if (decider.search == nullptr || decider.effort.best != route.effort.best) {
         settle_ties(decider, job);
+    }
 }
 
 }  // namespace

@@ -69,7 +69,9 @@ class Plain {
 public:
     static constexpr hn::ScalableTag<T> kTag{};
     static constexpr size_t kWidth = hn::MaxLanes(kTag);
-    static constexpr bool kDivides = true;
+    /// Whether to divide where that is quicker, though a pinned symbol then leaves a frame in
+    /// doubt.
+    static constexpr bool kDivides = sizeof(T) == sizeof(float);
     using Sum = hn::Vec<decltype(kTag)>;
 
     /// A sum above this is right to 2^-14, though each word underflows at each term.
@@ -78,7 +80,10 @@ public:
     }
 
     Plain(const Row& scale, size_t lane, double least)
-        : scale_(widen(scale, lane)), least_(hn::Set(kTag, static_cast<T>(least))), lane_(lane) {}
+        : scale_(widen(scale, lane)),
+          least_(hn::Set(kTag, static_cast<T>(least))),
+          worst_(zero()),
+          lane_(lane) {}
 
     static Sum zero() { return hn::Zero(kTag); }
     static Sum one() { return hn::Set(kTag, 1); }
@@ -89,8 +94,12 @@ public:
     static Sum over(Sum a, Sum b) {
         return a / hn::Max(b, hn::Set(kTag, std::numeric_limits<T>::min()));
     }
-    /// A bit for each frame in which underflow may have swayed a sum.
+    /// A bit for each frame in which a sum is too small to trust, if anything underflowed.
     uint32_t too_small(Sum sum) const { return bits_of(kTag, sum < least_); }
+    /// And for each in which something may have. In the others, a sum of 0 is one of no words.
+    uint32_t may_underflow() const {
+        return bits_of(kTag, worst_ * scale_ > hn::Set(kTag, kMostNats - 1));
+    }
 
     /// exp(-nats), or 0 where that would underflow.
     static HWY_INLINE Sum likelihood(Sum nats) {
@@ -99,28 +108,46 @@ public:
     }
 
     /// The likelihoods of one term's columns.
-    HWY_INLINE void weigh(const Row* costs, size_t columns, Sum* out) const {
+    HWY_INLINE void weigh(const Row* costs, size_t columns, Sum* out) {
         if (columns > 2) {
-            for (size_t c = 0; c < columns; ++c)
+            Sum most = zero();
+            for (size_t c = 0; c < columns; ++c) {
                 out[c] = likelihood(widen(costs[c], lane_) * scale_);
+                most = hn::Max(most, if_finite(widen(costs[c], lane_)));
+            }
+            worst_ += most;
             return;
         }
         // One of the two costs is 0.
         const Sum first = widen(costs[0], lane_);
         const Sum second = widen(costs[1], lane_);
         const Sum other = likelihood((first + second) * scale_);
+        worst_ += if_finite(first + second);
         out[0] = hn::IfThenElse(first > zero(), other, one());
         out[1] = hn::IfThenElse(second > zero(), other, one());
     }
 
+    /// Marks the mass of a column whose cost is infinite, for log_ratio(): it is 0 beyond doubt.
+    Sum unless_ruled_out(const Row& cost, Sum mass) const {
+        return hn::IfThenElse(widen(cost, lane_) < infinity(), mass, hn::Neg(one()));
+    }
+
     /// Both write kWidth values, and return a bit for each that is in doubt.
     uint32_t share(Sum best, Sum all, float* out) const {
-        narrow(hn::Min(best / hn::Max(all, least_), one()), out);
-        return too_small(all);
+        narrow(hn::Min(over(best, all), one()), out);
+        return too_small(all) & may_underflow();
     }
     uint32_t log_ratio(Sum a, Sum b, float* out) const {
-        narrow(Elementary<T>::log_ratio(a, b), out);
-        return too_small(hn::Min(a, b));
+        Sum value = Elementary<T>::log_ratio(a, b);
+        uint32_t doubts = too_small(hn::Min(a, b));
+        if (doubts != 0) {
+            doubts = too_small(hn::Min(hn::Abs(a), hn::Abs(b))) & may_underflow();
+            const Sum lead = hn::Max(a, zero()) - hn::Max(b, zero());
+            const Sum endless = hn::IfThenZeroElse(lead == zero(), hn::CopySign(infinity(), lead));
+            value = hn::IfThenElse(hn::Min(a, b) > zero(), value, endless);
+        }
+        narrow(value, out);
+        return doubts;
     }
 
 private:
@@ -128,6 +155,8 @@ private:
     static constexpr bool kIsFloat = sizeof(T) == sizeof(float);
     static constexpr T kMostNats = kIsFloat ? 87.2 : 708.2;  // about the least normal number
 
+    static Sum infinity() { return hn::Set(kTag, std::numeric_limits<T>::infinity()); }
+    static Sum if_finite(Sum cost) { return hn::IfThenElseZero(cost < infinity(), cost); }
     static Sum widen(const Row& row, size_t lane) {
         if constexpr (kIsFloat) {
             return hn::Load(kTag, row.lane + lane);
@@ -145,6 +174,7 @@ private:
 
     Sum scale_;
     Sum least_;
+    Sum worst_;  // the highest finite cost that a word could have
     size_t lane_;
 };
 
@@ -155,6 +185,17 @@ public:
     static constexpr size_t kWidth = kStep;
     static constexpr bool kDivides = false;
     struct Sum {
+        // Left to itself, GCC copies these in halves, which the next load must then wait for.
+        HWY_INLINE Sum() {
+        }  // NOLINT(*-use-equals-default): that would lack the target's attributes
+        HWY_INLINE Sum(Floats cost, Floats excess) : cost(cost), excess(excess) {}
+        HWY_INLINE Sum(const Sum& other) : Sum(other.cost, other.excess) {}
+        HWY_INLINE Sum& operator=(const Sum& other) {  // NOLINT(cert-oop54-cpp,*-self-assignment)
+            cost = other.cost;
+            excess = other.excess;
+            return *this;
+        }
+
         Floats cost;
         Floats excess;
     };
@@ -165,12 +206,8 @@ public:
     static Sum zero() { return {splat(kInfinity), splat(0)}; }
     static Sum one() { return {splat(0), splat(0)}; }
     static Sum times(const Sum& a, const Sum& b) { return {a.cost + b.cost, a.excess + b.excess}; }
-    HWY_NOINLINE Sum plus(Sum a, Sum b) const {
-        const Floats cost = hn::Min(a.cost, b.cost);
-        const Floats x = hn::NegMulAdd(gap(cost, a.cost), scale_, a.excess);
-        const Floats y = hn::NegMulAdd(gap(cost, b.cost), scale_, b.excess);
-        const Floats other = fade(hn::Abs(x - y));
-        return {cost, hn::Max(x, y) + Elementary<float>::log_near(other, other + splat(2))};
+    HWY_INLINE Sum plus(const Sum& a, const Sum& b) const {
+        return {hn::Min(a.cost, b.cost), excess_of(a.cost, a.excess, b.cost, b.excess, scale_)};
     }
     Sum add_product(const Sum& sum, const Sum& a, const Sum& b) const {
         return plus(sum, times(a, b));
@@ -180,6 +217,8 @@ public:
     void weigh(const Row* costs, size_t columns, Sum* out) const {
         for (size_t c = 0; c < columns; ++c) out[c] = {load(costs[c], lane_), splat(0)};
     }
+
+    static const Sum& unless_ruled_out(const Row& /*cost*/, const Sum& mass) { return mass; }
 
     /// Where no word is possible, both give 0.
     static uint32_t share(const Sum& /*best*/, const Sum& all, float* out) {
@@ -196,6 +235,16 @@ public:
 
 private:
     static HWY_INLINE Floats fade(Floats nats) { return Plain<float>::likelihood(nats); }
+
+    /// That of a sum. Inlined at each use, it would take minutes to compile.
+    static HWY_NOINLINE Floats excess_of(Floats cost, Floats excess, Floats other_cost,
+                                         Floats other_excess, Floats scale) {
+        const Floats least = hn::Min(cost, other_cost);
+        const Floats x = hn::NegMulAdd(gap(least, cost), scale, excess);
+        const Floats y = hn::NegMulAdd(gap(least, other_cost), scale, other_excess);
+        const Floats less = fade(hn::Abs(x - y));
+        return hn::Max(x, y) + Elementary<float>::log_near(less, less + splat(2));
+    }
 
     Floats scale_;
     size_t lane_;

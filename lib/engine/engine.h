@@ -41,6 +41,9 @@ inline void check_enumerable(const Code& code) {
 /// What a candidate of the search engine takes. A budget is weighed against other engines by it.
 constexpr double kCandidateCycles = 17;
 
+/// What an engine that visits every word takes to add one to a result's sums, in 16 lanes.
+inline double summing_cycles(Result result) { return result == Result::posterior ? 2 : 10; }
+
 /// The candidates that an engine which searches may spend on a frame.
 struct Effort {
     size_t best = 0;  ///< until the best word is proved

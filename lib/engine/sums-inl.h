@@ -56,7 +56,10 @@ public:
         for (size_t i = 0; i < count; ++i) rows[i] = zero();
     }
 
-    void write_posterior(const Sum& best, const Sum& all) { write_llr(0, best, all); }
+    void write_posterior(const Sum& best, const Sum& all) {
+        sides_[0] = best;
+        sides_[1] = all;
+    }
 
     void write_llr(size_t index, const Sum& one, const Sum& zero) {
         sides_[2 * index] = one;
@@ -80,6 +83,10 @@ public:
                     if ((column & bit) != 0) continue;
                     with = plus(with, mass(column | bit));
                     without = plus(without, mass(column));
+                }
+                if (columns == 2 && !extrinsic) {
+                    without = this->unless_ruled_out(block_.rows[2 * index], without);
+                    with = this->unless_ruled_out(block_.rows[2 * index + 1], with);
                 }
                 write_llr(index++, with, without);
             }
@@ -220,9 +227,7 @@ void sum_block(const Graph& graph, size_t longest, const CostBlock& block, const
         left = sum_in<Plain<float>>(graph, block, job, left, least, space);
     }
 #if HWY_HAVE_FLOAT64
-    // On pure erasures a sum of 0 is no underflow, and more range cannot help.
-    if (const double least = Plain<double>::least(job.code->size(), terms);
-        least < kHighestFloor && !job.metric->certain) {
+    if (const double least = Plain<double>::least(job.code->size(), terms); least < kHighestFloor) {
         left = sum_in<Plain<double>>(graph, block, job, left, least, space);
     }
 #endif

@@ -10,7 +10,7 @@ namespace gr::mailman::detail {
 /// Two rows to join. They are stored as offsets in floats, which a load can scale for free.
 class Pair {
 public:
-    Pair(size_t left, size_t right) : offsets_((right << 32 | left) * kLanes) {}
+    Pair(size_t left, size_t right) : offsets_((uint64_t{right} << 32 | left) * kLanes) {}
     size_t left() const { return left_offset() / kLanes; }
     size_t right() const { return right_offset() / kLanes; }
     size_t left_offset() const { return static_cast<uint32_t>(offsets_); }

@@ -104,8 +104,8 @@ class Decoder:
     def plan_for(self, result: str, size: int = 1) -> Plan:
         """The plan for "decision", "margin", "posterior", "bit_llrs", "code_llrs" or a "list".
 
-        `size` is that of the list. This builds its tables, which otherwise waits for the first
-        call that needs them.
+        `size` is that of the list; "gap" and "extrinsic_llrs" have plans too. This builds the
+        tables, which otherwise waits for the first call. Under a budget, slow ones still wait.
         """
         wanted = Result.__members__[_checks.option("result", result, Result.__members__)]
         return Plan(*self._backend.plan(wanted, _checks.integer("size", size, 1)))
@@ -151,7 +151,7 @@ class Decoder:
         return self._run(y, Result.bit_llrs)[1]
 
     def code_llrs(self, y: ArrayLike, extrinsic: bool = False) -> Floats:
-        """The same for each bit of the codeword, (..., n); for q = 2^m, (..., n * m).
+        """The LLR of each bit of the codeword, positive for 1: (..., n), or (..., n * m) for 2^m.
 
         An `extrinsic` LLR leaves out the sample that carries its bit: it is what the code and the
         other samples say. A channel with memory has no such sample, and is refused.

@@ -105,8 +105,16 @@ def test_under_a_budget_a_pin_does_not_leak_into_its_own_estimate(huge):
     assert np.median(abs(estimate - exact)) < 0.2 * np.median(abs(exact))
 
 
+@pytest.mark.parametrize("wrong", [30, 100, np.inf])
+def test_under_a_budget_a_strong_wrong_sample_is_mostly_overruled(wrong, random):
+    y = random.normal(-5.7, 3.38, (200, 63))
+    y[:, 3] = wrong
+    decoder = mm.Decoder(mm.Code.named("bch(63,45)"), mm.LLR(), "search", budget=4096)
+    assert (decoder.code_llrs(y, True)[:, 3] < 0).mean() > 0.8
+
+
 def test_what_it_refuses():
-    with pytest.raises(ValueError, match="extrinsic=True: on a channel with memory"):
+    with pytest.raises(ValueError, match="extrinsic LLRs: on a channel with memory"):
         mm.Decoder(CODE, mm.ISI([1, 0.5], 1.0)).code_llrs(np.ones(16), extrinsic=True)
     with pytest.raises(ValueError, match="sigma=None"):
         mm.Decoder(CODE, mm.AWGN()).code_llrs(np.ones(16))

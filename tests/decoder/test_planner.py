@@ -127,3 +127,13 @@ def test_a_budget_leaves_a_cheaper_exact_engine_in_place():
     assert (
         mm.Decoder(mm.Code.named("bch(127,106)"), mm.Hard(), budget=4096).plan.engine == "syndrome"
     )
+
+
+@pytest.mark.parametrize("name, budget", [("golay24", 16), ("pocsag", 64), ("rm(2,6)", 512)])
+def test_a_budget_that_only_decisions_fit_changes_no_word(name, budget, random):
+    decoder = mm.Decoder(mm.Code.named(name), mm.LLR(), budget=budget)
+    y = random.normal(size=(300, decoder.code.n))
+    decided, gaps = decoder.decode_with_reliability(y, "gap")
+    assert not gaps.any() and decoder.plan_for("list", 4).engine == "search"
+    np.testing.assert_array_equal(decoder.decode_with_reliability(y)[0], decided)
+    np.testing.assert_array_equal(decoder.decode_list(y, 4)[0][:, 0], decided)

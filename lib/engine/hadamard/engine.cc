@@ -115,7 +115,7 @@ public:
             estimate.cycles = signed_pass + (ties_often_ ? adding_pass / 2 : 0);
         } else if (result != Result::list) {
             estimate.memory += 4 * n * kRowBytes * (gives_code_llrs(result) ? m + 4 : 2);
-            estimate.cycles = adding_pass + words * (result == Result::posterior ? 2 : 10) / kLanes;
+            estimate.cycles = adding_pass + words * summing_cycles(result) / kLanes;
         }
         return estimate;
     }

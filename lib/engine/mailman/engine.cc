@@ -121,7 +121,8 @@ private:
         std::fill_n(scan.limit.lane, kWideLanes, kReach);
 
         // A long list prunes by exact costs alone, so it starts with short scans to get some.
-        const bool is_long = scan.wanted > Scan<T>::kMostRanked;
+        const size_t ranked = plan_.groups() / (scan.mirror ? 4 : 2);  // half of the bounds
+        const bool is_long = scan.wanted > std::clamp<size_t>(ranked, 2, Scan<T>::kMostRanked);
         size_t step = is_long ? 2 : kScanGroups;
         for (size_t group = 0; group < plan_.groups() && scan.active != 0;) {
             const size_t count = std::min(step, plan_.groups() - group);
@@ -293,8 +294,8 @@ private:
             (kWordBuildingCycles + kSymbolBuildingCycles * static_cast<double>(code_.n()));
         const double tables = (2 * shape_.table_entries + 8 * rows) / kLanes;
         if (is_sum(result)) {
-            const double per_word = result == Result::posterior ? 2 : 10;
-            estimate.cycles = tables + (shape_.cycles + code_.size() * per_word) / kLanes;
+            estimate.cycles =
+                tables + (shape_.cycles + code_.size() * summing_cycles(result)) / kLanes;
             return estimate;
         }
         const double scored = wanted <= Scan<uint16_t>::kMostRanked

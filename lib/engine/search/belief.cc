@@ -177,12 +177,28 @@ void Belief::leave_out_samples(const Walk& walk, double rest, float* llrs) {
         llrs[i] = static_cast<float>(basis_.bit_at(i) ? lead : -lead);
     };
     for (size_t i = 0; i < plan.n; ++i) write(i, nats(i) > kPinned ? usual : kNothing);
-    // The basis knows one such rival. On pure erasures there can be no other.
+    // A sample that outweighs the whole list hides even a rival that beats the best word.
+    const double horizon = std::min(kPinned, scale_ * (walk.seen.limit() - walk.best));
     for (size_t j = 0; j < plan.k; ++j) {
-        if (nats(basis_.position_of(j)) <= kPinned) continue;
-        const float cost = basis_.cost_beside(walk.best_pattern.data(), j);
-        write(basis_.position_of(j), std::max(usual, scale_ * (walk.best - cost)));
+        const size_t i = basis_.position_of(j);
+        if (nats(i) <= horizon) continue;
+        const double rival = scale_ * (walk.best - cheapest_rival(walk, j));
+        write(i, nats(i) > kPinned ? std::max(usual, rival) : rival);
     }
+}
+
+/// Of some words that flip position j of the basis, without that position's own cost. They flip at
+/// most one more, or those of the best word. On pure erasures there can be no cheaper one.
+float Belief::cheapest_rival(const Walk& walk, size_t j) {
+    float least = basis_.cost_beside(pattern_.data(), j);
+    if ((walk.best_pattern[j / 64] >> j % 64 & 1) == 0)
+        least = std::min(least, basis_.cost_beside(walk.best_pattern.data(), j));
+    for (size_t other = basis_.free; other < j && basis_.floors[other] < least; ++other) {
+        pattern_[other / 64] = uint64_t{1} << other % 64;
+        least = std::min(least, basis_.cost_beside(pattern_.data(), j));
+        pattern_[other / 64] = 0;
+    }
+    return least;
 }
 
 }  // namespace gr::mailman::detail

@@ -30,6 +30,7 @@ private:
     double tilted_scale(const Walk& walk) const;
     const uint8_t* bits_of(const uint64_t* pattern, Result result);
     double prior(size_t position, double tilted) const;
+    float cheapest_rival(const Walk& walk, size_t j);
     void leave_out_samples(const Walk& walk, double rest, float* llrs);
 
     Basis& basis_;

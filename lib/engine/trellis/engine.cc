@@ -14,6 +14,8 @@
 namespace gr::mailman::detail {
 namespace {
 
+constexpr double kSummingCycles = 2.5;  // for a pair in 16 lanes, in one pass
+
 class TrellisSearcher : public Searcher {
 public:
     TrellisSearcher(const Tree& tree, const std::vector<BitRecipe>& recipes)
@@ -98,10 +100,11 @@ public:
         const double costs = 2 * static_cast<double>(layout_.rows()) * kRowBytes;
         const double pass = 3 * size.widest * kRowBytes;
         const double all = size.entries * kRowBytes;
-        const bool packed = code_.q() == 2 && code_.k() <= 64;
+        const bool packed = Tree::packs(code_.linear());
         const double trace = packed ? 15 : 12 * terms;
         Estimate estimate{2 * size.pairs - size.entries, size.cycles / kLanes + trace,
                           sizeof(Pair) * size.pairs + costs + 600 * terms, ""};
+        if (size.entries <= Tree::kMostLazyRows) estimate.memory += all;
         if (result == Result::decision) {
             estimate.memory += (pass + all / 2) * (rounded_ ? 3 : 1);
             estimate.cycles *= rounded_ ? 0.6 : 1;
@@ -114,13 +117,13 @@ public:
             estimate.cycles += paths * (short_list ? 6 * terms : 300 + 12 * terms + trace);
             estimate.memory += all + paths * (2 * terms + 64);
         } else if (result == Result::posterior) {
-            estimate.cycles = 5 * size.pairs / kLanes;
+            estimate.cycles = 2 * kSummingCycles * size.pairs / kLanes;
             estimate.memory += 2 * pass + costs;
         } else {
             const bool systematic = code_.linear().systematic() || gives_code_llrs(result);
             const double passes = 3 + (systematic ? 0 : 2 * static_cast<double>(code_.k()));
             estimate.operations *= passes;
-            estimate.cycles = 3 * passes * size.pairs / kLanes;
+            estimate.cycles = kSummingCycles * passes * size.pairs / kLanes;
             estimate.memory += (systematic ? 4 : 8) * all + 4 * costs +
                                (systematic ? 0 : 100 * terms * static_cast<double>(code_.k()));
         }

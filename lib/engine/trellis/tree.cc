@@ -9,8 +9,6 @@ namespace {
 
 // With this many entries, noting the choices of all takes longer than redoing one for each frame.
 constexpr size_t kLeastLazyEntries = 32;
-// That needs every node's rows kept, which takes too much memory for more than this.
-constexpr size_t kMostLazyRows = 1 << 15;
 
 /// A basis of a node's entries, by what each basis vector adds to the checks that are still open.
 struct Basis {
@@ -180,7 +178,7 @@ private:
 
 Tree::Tree(const Linear& code, const Layout& layout, const Constraints& constraints,
            const Sectioning& sectioning)
-    : code(code), layout(layout), packed(layout.q == 2 && code.generator().rows() <= 64) {
+    : code(code), layout(layout), packed(packs(code)) {
     Builder(*this, constraints, sectioning).build();
     assign_rows();
     assign_own_rows();

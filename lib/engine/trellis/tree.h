@@ -33,6 +33,12 @@ struct Node {
 struct Tree {
     static constexpr size_t kEntryBits = 16;
     static constexpr uint64_t kEntryMask = (1 << kEntryBits) - 1;
+    /// Lazy nodes need every node's rows kept, which takes too much memory for more than this.
+    static constexpr size_t kMostLazyRows = 1 << 15;
+
+    static bool packs(const Linear& code) {
+        return code.field().q() == 2 && code.generator().rows() <= 64;
+    }
 
     Tree(const Linear& code, const Layout& layout, const Constraints& constraints,
          const Sectioning& sectioning);
