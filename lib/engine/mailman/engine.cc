@@ -47,6 +47,11 @@ float average_in_bytes(const MailmanPlan& plan, const Layout& layout, size_t wan
     return error <= kMostByteError * spread * average ? static_cast<float>(average) : 0;
 }
 
+/// The longest list that the groups' bounds alone can prune well: that takes twice as many of them.
+size_t most_ranked(size_t groups, bool mirror) {
+    return std::clamp<size_t>(groups / (mirror ? 4 : 2), 2, Scan<uint16_t>::kMostRanked);
+}
+
 class MailmanSearcher : public Searcher {
 public:
     MailmanSearcher(const MailmanPlan& plan, const Layout& layout)
@@ -121,8 +126,7 @@ private:
         std::fill_n(scan.limit.lane, kWideLanes, kReach);
 
         // A long list prunes by exact costs alone, so it starts with short scans to get some.
-        const size_t ranked = plan_.groups() / (scan.mirror ? 4 : 2);  // half of the bounds
-        const bool is_long = scan.wanted > std::clamp<size_t>(ranked, 2, Scan<T>::kMostRanked);
+        const bool is_long = scan.wanted > most_ranked(plan_.groups(), scan.mirror);
         size_t step = is_long ? 2 : kScanGroups;
         for (size_t group = 0; group < plan_.groups() && scan.active != 0;) {
             const size_t count = std::min(step, plan_.groups() - group);
@@ -298,9 +302,11 @@ private:
                 tables + (shape_.cycles + code_.size() * summing_cycles(result)) / kLanes;
             return estimate;
         }
-        const double scored = wanted <= Scan<uint16_t>::kMostRanked
-                                  ? wanted
-                                  : 1.25 * wanted * std::log(2 + code_.size() / wanted);
+        const double scored =
+            wanted <= static_cast<double>(
+                          most_ranked(static_cast<size_t>(shape_.groups), shape_.ones.has_value()))
+                ? wanted
+                : 1.25 * wanted * std::log(2 + code_.size() / wanted);
         estimate.cycles = tables + shape_.search_cycles() / kWideLanes +
                           scored * (wanted <= 2 ? 1 : 2) * (50 + 10 * sections);
         if (sequential_ && nibbles_ > 0 && wanted <= 2) {

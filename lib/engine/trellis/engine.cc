@@ -114,7 +114,7 @@ public:
         } else if (result == Result::list) {
             const auto paths = static_cast<double>(list_size);
             const bool short_list = packed && list_size <= Beam::kMostPaths;
-            estimate.cycles += paths * (short_list ? 6 * terms : 300 + 12 * terms + trace);
+            estimate.cycles += paths * (short_list ? 100 + 2 * terms : 300 + 12 * terms + trace);
             estimate.memory += all + paths * (2 * terms + 64);
         } else if (result == Result::posterior) {
             estimate.cycles = 2 * kSummingCycles * size.pairs / kLanes;

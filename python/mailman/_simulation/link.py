@@ -62,6 +62,8 @@ def checked_sweep(
 ) -> tuple[str, list[float]]:
     axes = axes_of(_checks.instance("channel", channel, Channel))
     axis = _checks.option("axis", axis or axes[0], axes)
+    if not isinstance(points, Iterable):
+        raise ValueError(f"points={points!r}: it must be a list, such as [{points!r}]")
     values = [_checks.real("points", value) for value in points]
     for value in values:
         if not (-100 <= value <= 100 if axis in ("ebn0", "none") else 0 <= value <= 1):
