@@ -103,11 +103,10 @@ void run_route(const Route& route, const Route& decider, const Job& job) {
         }
         scratch.resisting.finish(job, pass_on);
     }
-    if (route.exhaustive == nullptr && decider.exhaustive != nullptr) {
-        settle_ties(decider, job, search.gaps);
-    } else if (decider.search == nullptr || decider.effort.best != route.effort.best) {
-        settle_ties(decider, job);
-    }
+    const bool searches_alike = decider.search != nullptr &&
+                                decider.effort.best == route.effort.best &&
+                                decider.effort.exact == route.effort.exact;
+    if (!searches_alike) settle_ties(decider, job, route.effort.exact ? nullptr : search.gaps);
 }
 
 }  // namespace

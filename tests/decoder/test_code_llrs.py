@@ -53,6 +53,13 @@ def test_each_copy_of_a_repeated_position_hears_the_others(positive, huge, rando
     ref.check_code_llrs(decoder, words, y, most_samples=40)
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_pure_erasures_give_certainty_or_nothing(engine, random):
+    channel = mm.Erasure(crossover=0)
+    y = ref.transmit(random, WORDS, 2, channel, 40)
+    ref.check_code_llrs(mm.Decoder(CODE, channel, engine), WORDS, y, most_samples=16)
+
+
 def test_a_single_parity_check_follows_the_tanh_rule(random):
     y = random.normal(6, 3, (20, 200)) * random.choice([-1, 1], (20, 200))
     halves = np.tanh(-y / 2)

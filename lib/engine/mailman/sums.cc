@@ -151,7 +151,7 @@ private:
         for (; s < sections_; ++s) {
             Sum* table = sums + plan_.sections[s].row;
 #pragma GCC unroll 8
-            for (size_t m = 0; m < kGroup; ++m) add(table, words[m]);
+            for (const Sum& word : words) add(table, word);
         }
     }
 
