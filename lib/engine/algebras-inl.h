@@ -69,8 +69,7 @@ class Plain {
 public:
     static constexpr hn::ScalableTag<T> kTag{};
     static constexpr size_t kWidth = hn::MaxLanes(kTag);
-    /// Whether to divide where that is quicker, though a pinned symbol then leaves a frame in
-    /// doubt.
+    /// Whether to divide where that is quicker, though a pin then leaves its frame in doubt.
     static constexpr bool kDivides = sizeof(T) == sizeof(float);
     using Sum = hn::Vec<decltype(kTag)>;
 
@@ -185,10 +184,10 @@ public:
     static constexpr size_t kWidth = kStep;
     static constexpr bool kDivides = false;
     struct Sum {
-        // Left to itself, GCC copies these in halves, which the next load must then wait for.
-        HWY_INLINE Sum() {
-        }  // NOLINT(*-use-equals-default): that would lack the target's attributes
+        // NOLINTNEXTLINE(*-use-equals-default,*-member-init): a default would have no target
+        HWY_INLINE Sum() {}
         HWY_INLINE Sum(Floats cost, Floats excess) : cost(cost), excess(excess) {}
+        // Left to itself, GCC copies these in halves, which the next load must then wait for.
         HWY_INLINE Sum(const Sum& other) : Sum(other.cost, other.excess) {}
         HWY_INLINE Sum& operator=(const Sum& other) {  // NOLINT(cert-oop54-cpp,*-self-assignment)
             cost = other.cost;
