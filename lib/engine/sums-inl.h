@@ -226,7 +226,8 @@ void sum_block(const Graph& graph, size_t longest, const CostBlock& block, const
         least < kHighestFloor && terms <= kMostFloatTerms && longest <= kMostInOneSum) {
         left = sum_in<Plain<float>>(graph, block, job, left, least, space);
     }
-#if HWY_HAVE_FLOAT64
+    // Without vectors, Highway turns an infinite double into the largest float.
+#if HWY_HAVE_FLOAT64 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
     if (const double least = Plain<double>::least(job.code->size(), terms); least < kHighestFloor) {
         left = sum_in<Plain<double>>(graph, block, job, left, least, space);
     }

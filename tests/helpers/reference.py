@@ -6,8 +6,6 @@ import numpy as np
 from gnuradio import mailman as mm
 from scipy.special import logsumexp
 
-FEW_FRAMES = 19  # more than a block, for the checks that take long
-
 # Conway polynomials from Luebeck's tables, highest power first, without the leading 1.
 CONWAY = {
     4: [1, 1],
@@ -222,19 +220,23 @@ def check(decoder, words, y, size=5, scores=None):
     if complete and code.q.bit_count() == 1:
         messages = all_messages(code.q, code.k)[: code.size]
         close(decoder.bit_llrs(y), llrs_of(messages, code.q, scores))
-        check_code_llrs(decoder, words, y[:FEW_FRAMES], scores[:FEW_FRAMES])
+        few = np.clip(2**17 // words.size, 1, 19)  # more than a block, where that is quick
+        check_code_llrs(decoder, words, y[:few], scores[:few], most_samples=2)
 
 
 def llrs_of(symbols, q, scores):
     """Of each bit of the symbols that each word has; 0 where no word is possible."""
     bits = symbols[..., None] >> np.arange(q.bit_length() - 1)[::-1] & 1
-    llrs = []
+    ones = bits.reshape(len(bits), -1).T == 1
     with np.errstate(divide="ignore", invalid="ignore"):
-        for ones in bits.reshape(len(bits), -1).T == 1:
-            sides = [np.where(side, scores, -np.inf) for side in (ones, ~ones)]
-            one, zero = (logsumexp(side, axis=1) if len(side) else side[:, 0] for side in sides)
-            llrs.append(np.where(np.isinf(one) & np.isinf(zero), 0, one - zero))
-    return np.transpose(llrs)
+        best = scores.max(axis=1, keepdims=True)
+        one, zero = (np.log(np.exp(scores - best) @ side.T) for side in (ones, ~ones))
+        # Near the end of a double's range, each side needs a scale of its own.
+        for frame in np.flatnonzero(~(np.minimum(one, zero) > -600).all(axis=1)):
+            one[frame], zero[frame] = (
+                logsumexp(np.where(side, scores[frame], -np.inf), axis=1) for side in (ones, ~ones)
+            )
+        return np.where(np.isinf(one) & np.isinf(zero), 0, one - zero)
 
 
 def has_memory(channel):

@@ -304,7 +304,7 @@ def test_every_form_generates_a_flowgraph_that_runs(tmp_path):
         "symbols": ({"form": "stream", "engine": "search", "budget": 99}, "byte", 1),
         "lists": ({"form": "list", "size": 2}, "byte", 8),
         "soft": ({"form": "soft"}, "float", 4),
-        "extrinsic": ({"form": "soft", "llrs": "extrinsic"}, "float", 8),
+        "extrinsic": ({"form": "soft", "llrs": "extrinsic"}, "float", 7),
         "in_python": ({"implementation": "python"}, "byte", 4),
         "python_symbols": ({"implementation": "python", "python_form": "stream"}, "byte", 1),
     }

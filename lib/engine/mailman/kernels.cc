@@ -211,12 +211,11 @@ struct FirstPass {
             prefix = hn::SaturatedAdd(prefix, look_up(scan.tables[s], *index++, lane));
         Vector sums[kGroup];
 #pragma GCC unroll 8
-        for (size_t m = 0; m < kGroup; ++m) sums[m] = prefix;
+        for (Vector& sum : sums) sum = prefix;
         for (; s < scan.tables.size(); ++s) {
             const Line* table = scan.tables[s];
 #pragma GCC unroll 8
-            for (size_t m = 0; m < kGroup; ++m)
-                sums[m] = hn::SaturatedAdd(sums[m], look_up(table, *index++, lane));
+            for (Vector& sum : sums) sum = hn::SaturatedAdd(sum, look_up(table, *index++, lane));
         }
         Vector marks = hn::Zero(kTag);
         const auto mark = [&](Vector lower, Vector upper) HWY_ATTR {

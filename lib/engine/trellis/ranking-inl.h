@@ -22,6 +22,9 @@ struct Ranking {
     using Vector = hn::Vec<decltype(kTag)>;
     using Counts = hn::Vec<decltype(kCount)>;
 
+    // NOLINTNEXTLINE(*-use-equals-default,*-member-init): a default would have no target
+    HWY_INLINE Ranking() {}
+
     HWY_INLINE void start(Vector cost) {
         best = cost;
         second = hn::Set(kTag, kWorst);
