@@ -27,6 +27,7 @@ SECTIONS = {
         speed.conditions,
         search.search,
         search.listing,
+        search.polar,
         search.osd,
         search.ft8,
         control.control,

@@ -1,14 +1,15 @@
-"""The search and listing engines: their time and their proofs, a peer, and off-air FT8."""
+"""The search, listing and polar engines: their time and proofs, a peer, and off-air FT8."""
 
 import os
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from gnuradio import mailman as mm
-from harness import DATA, Array, blas, has_data, noisy, race, table
+from harness import DATA, Array, blas, has_data, noisy, race, sigma_at, table
 
 named = mm.Code.named
 CASES = [
@@ -26,6 +27,17 @@ CHAINS = [
     ("lte_dci(24,120)", 3, 2**20),
     ("lte_dci(24,1728)", 3, 2**20),
     ("lte_conv(40)", 2.15, None),
+]
+POLAR = [
+    ("nr_dci(40,216)", 2**12, (1.5, 2.5, 3.5, None)),
+    ("nr_dci(40,216)", 2**20, (1.5, 3.5)),
+    ("nr_dci(40,432)", 2**12, (2.5,)),
+    ("nr_dci(40,108)", 2**12, (1.5, 3.5)),
+    ("nr_uci(32,128)", 2**12, (2.5, None)),
+    ("nr_uci(500,1000)", 2**12, (2.5,)),
+    ("rm(2,8)", 2**12, (2.5,)),
+    ("rm(3,7)", 2**12, (2.5, None)),
+    ("rm(3,7)", 2**20, (2,)),
 ]
 
 
@@ -102,6 +114,30 @@ def listing() -> None:
     header = ["Code", "Eb/N0, dB", "Budget", "Proved", "Mean, us", "Mean, units"]
     header += ["Search or trellis", "With the margin", "Pure noise", "Planning, s"]
     table("Listing", header, (row(*case) for case in CHAINS))
+
+
+def polar() -> None:
+    """Both engines on the same frames, with the same budget. An Eb/N0 of None is pure noise."""
+
+    def row(name: str, budget: int, ebn0: float | None) -> list[object]:
+        code, random = named(name), np.random.default_rng(1)
+        frames = 10000 if budget <= 2**12 and code.n < 1000 else 1000
+        sent = random.integers(0, 2, (frames, code.k), np.uint8)
+        y = random.normal(0, sigma_at(code, ebn0 or 0), (frames, code.n)).astype("f4")
+        y += 0 if ebn0 is None else 2.0 * code.encode(sent) - 1
+        decoders = {e: mm.Decoder(code, mm.AWGN(), e, budget=budget) for e in ("search", "polar")}
+        t = race({e: (partial(d.decode, y), frames) for e, d in decoders.items()}, 0, rounds=3)
+        cells: list[object] = [f"`{name}`", _label(budget), "noise" if ebn0 is None else ebn0]
+        for engine, decoder in decoders.items():
+            found, gaps = decoder.decode_with_reliability(y, "gap")
+            wrong = "" if ebn0 is None else f"{(found != sent).any(axis=1).mean():.2%}"
+            cells += [wrong, f"{(gaps == 0).mean():.1%}", t[engine] / 1e3]
+        return [*cells, t["polar"] / t["search"]]
+
+    header = ["Code", "Budget", "Eb/N0, dB", "Search: wrong", "Proved", "us"]
+    header += ["Polar: wrong", "Proved", "us", "Ratio of times"]
+    rows = (row(name, budget, ebn0) for name, budget, points in POLAR for ebn0 in points)
+    table("Polar", header, rows)
 
 
 def osd() -> None:

@@ -22,8 +22,8 @@ parameters:
     label: Engine
     dtype: enum
     default: 'auto'
-    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard', 'search', 'listing']
-    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard', 'Search', 'Listing']
+    options: ['auto', 'mailman', 'syndrome', 'trellis', 'hadamard', 'search', 'listing', 'polar']
+    option_labels: ['Auto', 'Mailman', 'Syndrome', 'Trellis', 'Hadamard', 'Search', 'Listing', 'Polar']
     hide: part
 -   id: threads
     label: Threads

@@ -38,6 +38,10 @@ add_library(
     engine/mailman/sections.cc
     engine/mailman/shape.cc
     engine/mailman/sums.cc
+    engine/polar/engine.cc
+    engine/polar/kernels.cc
+    engine/polar/plan.cc
+    engine/polar/tree.cc
     engine/screen/direct.cc
     engine/screen/leader.cc
     engine/screen/screen.cc

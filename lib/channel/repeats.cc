@@ -55,6 +55,11 @@ std::shared_ptr<const Repeats> Repeats::find(const Code& code, const Metric& met
                                         kept.size(), 2, offset);
     for (const Matrix& inner : linear.inner_codes())
         shorter = shorter.inside(inner.select_columns(kept).symbols());
+    if (std::vector<size_t> places = linear.polar_places(); !places.empty()) {
+        for (size_t i = 0; i < kept.size(); ++i) places[i] = places[kept[i]];
+        places.resize(kept.size());
+        shorter = shorter.with_polar_places(places);
+    }
     return std::make_shared<Repeats>(std::move(shorter), std::move(copies));
 }
 

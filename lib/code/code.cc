@@ -179,6 +179,17 @@ std::vector<Code::Symbols> Code::inner_generators() const {
     return generators;
 }
 
+Code Code::with_polar_places(const std::vector<size_t>& places) const {
+    if (!linear_ || q_ != 2) return *this;
+    auto linear = std::make_shared<Linear>(*linear_);
+    linear->set_polar_places(places);
+    return Code(std::move(linear));
+}
+
+std::vector<size_t> Code::polar_places() const {
+    return linear_ ? linear_->polar_places() : std::vector<size_t>();
+}
+
 double Code::size() const {
     if (linear_)
         return q_ == 2 && k_ < 64 ? static_cast<double>(uint64_t{1} << k_) : std::pow(q_, k_);

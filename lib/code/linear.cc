@@ -65,6 +65,7 @@ Linear::Linear(Matrix generator, std::vector<uint8_t> offset, std::vector<size_t
         parity_check_ = reduced.select_columns(word_columns).null_space(information_set_);
         inverse_ = reduced.select_columns(complement(word_columns, n + k));
     }
+    if (field().q() == 2 && is_power_of_two(n)) polar_places_ = complement({}, n);
     if (field().q() == 2 && n <= 64) {
         const auto symbols = generator_.symbols();
         for (size_t r = 0; r < k; ++r) packed_rows_.push_back(pack_bits(&symbols[r * n], n));
@@ -83,6 +84,22 @@ void Linear::add_inner_code(const Matrix& rows) {
         refuse("generator: its rows do not span the code");
     }
     inner_codes_.push_back(std::move(*narrow));
+}
+
+void Linear::set_polar_places(std::vector<size_t> places) {
+    const size_t n = offset_.size();
+    if (places.size() != n) refuse("places: it has ", places.size(), ", but n=", n);
+    std::vector<size_t> first_at(limits::length, n);
+    for (size_t i = 0; i < n; ++i) {
+        if (places[i] >= limits::length)
+            refuse("places: ", places[i], " is not under the limit of ", limits::length);
+        const size_t first = first_at[places[i]] = std::min(first_at[places[i]], i);
+        for (size_t r = 0; first != i && r < generator_.rows(); ++r) {
+            if (generator_.at(r, i) != generator_.at(r, first))
+                refuse("places: positions ", first, " and ", i, " share one, but are no repeats");
+        }
+    }
+    polar_places_ = std::move(places);
 }
 
 void Linear::encode(const uint8_t* message, uint8_t* word) const {

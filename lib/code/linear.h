@@ -35,6 +35,12 @@ public:
     /// Ignores `rows` unless they make a shift register, and then throws if they miss the code.
     void add_inner_code(const Matrix& rows);
 
+    /// Each position's place among a polar transform's outputs. Unless they are set, a binary code
+    /// of length 2^m has them in order, and any other has none.
+    const std::vector<size_t>& polar_places() const { return polar_places_; }
+    /// Throws unless positions that share a place have the same column.
+    void set_polar_places(std::vector<size_t> places);
+
     void encode(const uint8_t* message, uint8_t* word) const;
     void recover(const uint8_t* word, uint8_t* message) const;
 
@@ -57,6 +63,7 @@ private:
     std::vector<size_t> information_set_;
     std::optional<Matrix> inverse_;
     std::vector<Matrix> inner_codes_;
+    std::vector<size_t> polar_places_;
     std::vector<uint64_t> packed_rows_;  // then the offset; binary codes with n <= 64 only
 };
 

@@ -14,12 +14,13 @@ struct Registration {
     std::unique_ptr<Engine> (*make)(const Code&, const Metric&);
 };
 
-constexpr std::array<Registration, 6> kEngines = {{{"mailman", mailman_engine},
+constexpr std::array<Registration, 7> kEngines = {{{"mailman", mailman_engine},
                                                    {"syndrome", syndrome_engine},
                                                    {"trellis", trellis_engine},
                                                    {"hadamard", hadamard_engine},
                                                    {"search", search_engine},
-                                                   {"listing", listing_engine}}};
+                                                   {"listing", listing_engine},
+                                                   {"polar", polar_engine}}};
 
 // What a search may cost before an exhaustive engine takes over, as a share of that engine's time.
 constexpr double kSearchShare = 0.3;
@@ -52,7 +53,9 @@ const char* name_of(Result result) {
     return kNames[static_cast<size_t>(result)];
 }
 
-bool searches(const std::string& name) { return name == "search" || name == "listing"; }
+bool searches(const std::string& name) {
+    return name == "search" || name == "listing" || name == "polar";
+}
 
 bool builds_slowly(const Route& route) {
     return route.estimate.building_cycles > kMostBuildingCycles;
@@ -111,8 +114,10 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
     for (const auto& [name, make] : kEngines) {
         known += text(", ", name);
         // Without a budget, a search needs the others for the frames that resist it.
-        const bool helps = searches(name) ? wanted_ == "listing" : searches(wanted_) && budget == 0;
-        if (wanted_ != "auto" && wanted_ != name && !helps) continue;
+        const bool helps =
+            searches(wanted_) && (searches(name) ? make == search_engine : budget == 0);
+        const bool competes = wanted_ == "auto" && (make != polar_engine || budget > 0);
+        if (!competes && wanted_ != name && !helps) continue;
         try {
             engines_.push_back(std::make_unique<PooledEngine>(name, make(code, metric), ""));
         } catch (const std::invalid_argument& reason) {
@@ -123,11 +128,12 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
     for (const auto& pooled : engines_) {
         if (pooled->name == wanted_) forced_ = pooled.get();
         if (pooled->name == "search") search_ = pooled.get();
-        if (pooled->name != "listing") continue;
         // On pure erasures the search is an elimination, which nothing beats.
-        if (pooled->engine &&
-            (wanted_ == "listing" || (!certain_ && pooled->engine->beats_search())))
-            listing_ = pooled.get();
+        if (!pooled->engine ||
+            (pooled.get() != forced_ && (certain_ || !pooled->engine->beats_search())))
+            continue;
+        if (pooled->name == "listing") listing_ = pooled.get();
+        if (pooled->name == "polar") polar_ = pooled.get();
     }
 }
 
@@ -201,18 +207,19 @@ Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string&
     return best;
 }
 
-PooledEngine* Planner::search_for(Result result) const {
-    return listing_ != nullptr && !gives_llrs(result) ? listing_ : search_;
+PooledEngine* Planner::search_for(Result result, bool exact) const {
+    if (listing_ != nullptr) return gives_llrs(result) ? search_ : listing_;
+    return polar_ != nullptr && (polar_ == forced_ || !exact) ? polar_ : search_;
 }
 
 Route Planner::with_search_first(Route route, Result result, size_t list_size) const {
     if (is_sum(result)) return route;
-    PooledEngine* first = search_for(result);
+    PooledEngine* first = search_for(result, true);
     const Estimate search = first->engine->estimate(result, list_size);
     const double exhaustive = route.estimate.cycles;
     double cycles = kSearchShare * exhaustive - search.cycles;
     // A runner-up takes as long to find as a word in pure noise.
-    if (first == search_ && result != Result::decision &&
+    if (first != listing_ && result != Result::decision &&
         exhaustive < kNoiseSlowdown * search.cycles)
         cycles = 0;
     double candidates = cycles / search.candidate_cycles;
@@ -236,9 +243,10 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
 Route Planner::only_search(Result result, size_t list_size) const {
     const size_t all = budget_ > 0 ? budget_ : kUnlimited;
     const bool can_list_all = code_.size() <= static_cast<double>(all);
-    const bool proves_rest = budget_ == 0 || can_list_all || wanted_ == "listing";
+    const bool proves_rest =
+        budget_ == 0 || can_list_all || (forced_ != nullptr && forced_ != search_);
     const size_t rest = proves_rest ? kUnlimited : kRestCandidates * list_size;
-    PooledEngine* search = search_for(result);
+    PooledEngine* search = search_for(result, can_list_all);
     return {search, nullptr, {all, rest, all, false}, search->engine->estimate(result, list_size)};
 }
 

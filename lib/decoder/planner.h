@@ -34,7 +34,7 @@ private:
 
 /// How one result is reached. With both engines, a frame that resists the search goes to the other.
 struct Route {
-    PooledEngine* search = nullptr;  // the search engine or the listing engine
+    PooledEngine* search = nullptr;  // the search, listing or polar engine
     PooledEngine* exhaustive = nullptr;
     Effort effort;
     Estimate estimate;
@@ -64,7 +64,7 @@ private:
     bool can_search() const;
     Route cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const;
     Route with_search_first(Route route, Result result, size_t list_size) const;
-    PooledEngine* search_for(Result result) const;
+    PooledEngine* search_for(Result result, bool exact) const;
     Route only_search(Result result, size_t list_size) const;
     [[noreturn]] void give_up(Result result, const std::string& reasons) const;
 
@@ -76,7 +76,9 @@ private:
     std::vector<std::unique_ptr<PooledEngine>> engines_;
     const PooledEngine* forced_ = nullptr;  // the one that was asked for by name
     PooledEngine* search_ = nullptr;
-    PooledEngine* listing_ = nullptr;  // only where it takes the search's place
+    // These two only where they take the search's place.
+    PooledEngine* listing_ = nullptr;
+    PooledEngine* polar_ = nullptr;
     std::mutex mutex_;
     std::map<std::pair<Result, size_t>, Route> routes_;
     const Route* decision_ = nullptr;

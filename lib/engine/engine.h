@@ -146,5 +146,6 @@ std::unique_ptr<Engine> trellis_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> hadamard_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric);
 std::unique_ptr<Engine> listing_engine(const Code& code, const Metric& metric);
+std::unique_ptr<Engine> polar_engine(const Code& code, const Metric& metric);
 
 }  // namespace gr::mailman::detail

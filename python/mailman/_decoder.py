@@ -45,8 +45,8 @@ class Backend(Protocol):
 class Decoder:
     """An exact maximum-likelihood decoder. Any number of threads may call it at once.
 
-    `engine` is "auto", "mailman", "search", "listing", "syndrome", "trellis", "hadamard" or
-    "numba". Each method takes an array of shape (..., samples in a frame).
+    `engine` is "auto", "mailman", "search", "listing", "polar", "syndrome", "trellis", "hadamard"
+    or "numba". Each method takes an array of shape (..., samples in a frame).
 
     With a `budget`, a frame gets at most that many candidates, and a binary linear code can have
     any size. A decision is then proved where its "gap" is 0.

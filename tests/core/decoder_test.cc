@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 #include <thread>
 
 #include "brute_force.h"
@@ -200,6 +201,24 @@ mm::Code random_chain(std::mt19937& random, bool tail_biting, size_t copies) {
     return mm::Code::from_generator(rows, n, 2, offset).inside(inner);
 }
 
+/// Half of the samples become random bits or infinities, and no result may be NaN.
+void check_any_bits_under_a_budget(std::mt19937& random, const mm::Code& code, const char* engine,
+                                   std::vector<float> y) {
+    for (size_t i = 0; i < y.size() / 2; ++i) {
+        const uint32_t bits = random() % 16 == 0 ? 0x7f800000 | random() << 31 : random();
+        std::memcpy(&y[i], &bits, sizeof bits);
+    }
+    const size_t frames = y.size() / code.n();
+    Symbols messages(frames * code.k() * kList);
+    std::vector<float> values(frames * (1 + kList));
+    for (const size_t budget : {1, 50, 5000}) {
+        const mm::Decoder decoder(code, mm::Channel::llr(), engine, 1, budget);
+        decoder.decode_with_reliability(y, mm::Result::posterior, messages.data(), values.data());
+        decoder.decode_list(y, kList, messages.data(), &values[frames]);
+        for (const float value : values) ASSERT_FALSE(std::isnan(value));
+    }
+}
+
 TEST_P(OnEachInstructionSet, ListingMatchesTheBruteForce) {
     constexpr size_t kFrames = 19;
     for (const auto& [tail_biting, copies] : {std::pair{true, 1}, {false, 1}, {true, 3}}) {
@@ -208,21 +227,25 @@ TEST_P(OnEachInstructionSet, ListingMatchesTheBruteForce) {
         for (const char* engine : {"listing", "trellis"})
             check(mm::Decoder(code, trial.channel, engine), trial, kFrames, true);
 
-        std::vector<float> y = trial.floats;
-        for (size_t i = 0; i < y.size() / 2; ++i) {
-            const uint32_t bits = random_() % 16 == 0 ? 0x7f800000 | random_() << 31 : random_();
-            std::memcpy(&y[i], &bits, sizeof bits);
-        }
-        Symbols messages(kFrames * code.k() * kList);
-        std::vector<float> values(kFrames * (1 + kList));
-        for (const size_t budget : {1, 50, 5000}) {
-            const mm::Decoder decoder(code, mm::Channel::llr(), "listing", 1, budget);
-            decoder.decode_with_reliability(y, mm::Result::posterior, messages.data(),
-                                            values.data());
-            decoder.decode_list(y, kList, messages.data(), &values[kFrames]);
-            for (const float value : values) ASSERT_FALSE(std::isnan(value));
-        }
+        check_any_bits_under_a_budget(random_, code, "listing", trial.floats);
     }
+}
+
+TEST_P(OnEachInstructionSet, PolarMatchesTheBruteForce) {
+    constexpr size_t kFrames = 19;
+    for (const size_t n : {13, 64, 250}) {
+        // Any code can take any places. Here the first three are left out.
+        std::vector<size_t> places(n);
+        std::iota(places.rbegin(), places.rend(), 3);
+        const mm::Code code = random_linear(random_, n, 7, 2).with_polar_places(places);
+        const Trial trial = make_trial(random_, codebook(code), n, 2, {1}, kFrames);
+        check(mm::Decoder(code, trial.channel, "polar"), trial, kFrames, true);
+        check_any_bits_under_a_budget(random_, code, "polar", trial.floats);
+    }
+    const mm::Code code = mm::Code::from_generator({1, 1, 0, 0, 0, 1}, 3);
+    EXPECT_EQ(code.with_polar_places({5, 5, 0}).polar_places(), (std::vector<size_t>{5, 5, 0}));
+    for (const std::vector<size_t>& places : {std::vector<size_t>{0, 1}, {0, 1, 1}, {0, 1, 4096}})
+        EXPECT_THROW(code.with_polar_places(places), std::invalid_argument);
 }
 
 TEST_P(OnEachInstructionSet, AnyBitPatternGivesDefinedResults) {

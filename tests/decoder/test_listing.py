@@ -8,15 +8,11 @@ import reference
 from gnuradio import mailman as mm
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import assert_calibrated, noisy, score
+from reference import assert_calibrated, awkward, noisy, ranked_scores, repeated, score
 
 named = mm.Code.named
 POLYNOMIALS = [[0o7, 0o5, 0o3], [0o23, -0o35, 0o27], [0o133, 0o171, 0o165]]
 TERMINATIONS = ["zero", "tail-biting", "truncated"]
-
-
-def repeated(code, n):
-    return code.then(mm.Code.from_generator(np.arange(code.n)[:, None] == np.arange(n) % code.n))
 
 
 def random_chain(random, k, checks, polynomials, termination):
@@ -26,24 +22,6 @@ def random_chain(random, k, checks, polynomials, termination):
     code = code.punctured(random.permutation(code.n)[:2].tolist())
     code = code.permuted(random.permutation(code.n))
     return code, reference.span(code.generator, 2, code.offset)
-
-
-def awkward(random, words):
-    """32 frames: ties, signals, erasures, pinned bits, pins that contradict, and nothing at all."""
-    sent = 2.0 * words[random.integers(0, len(words), 32)] - 1
-    y = random.normal(size=sent.shape) + sent * (np.arange(32) % 2)[:, None]
-    y *= random.choice([1e-3, 1, 30], (32, 1))
-    y[:8] = np.round(y[:8])
-    y[12:18][random.random(y[12:18].shape) < 0.6] = np.nan
-    y[18:24] = np.where(random.random(y[18:24].shape) < 0.1, sent[18:24] * np.inf, y[18:24])
-    y[24:28][random.random(y[24:28].shape) < 0.2] *= np.inf
-    y[28] = 0
-    return y.astype(np.float32)
-
-
-def ranked_scores(words, y):
-    scores = reference.log_likelihoods(words, 2, mm.LLR(), y)
-    return scores, -np.sort(-scores, axis=1)
 
 
 @pytest.mark.parametrize("termination", TERMINATIONS)
@@ -70,29 +48,8 @@ def test_it_matches_the_brute_force_on_every_bitwise_channel(polynomials, termin
 def test_no_word_beats_a_decision_by_more_than_its_gap(k, checks, taps, termination, budget, seed):
     random = np.random.default_rng(seed)
     code, words = random_chain(random, k, checks + (k + checks) % 2, taps, termination)
-    y = awkward(random, words)
-    scores, ranked = ranked_scores(words, y)
     decoder = mm.Decoder(code, mm.LLR(), "listing", budget=budget)
-
-    decided, gaps = decoder.decode_with_reliability(y, "gap")
-    own = scores[np.arange(len(y)), reference.numbers(decided)]
-    bounded = np.isfinite(gaps)
-    assert (gaps >= 0).all()
-    assert (
-        own[bounded] + gaps[bounded] >= ranked[bounded, 0] + own[bounded].clip(-1e9) * 1e-5
-    ).all()
-    lists, listed = decoder.decode_list(y, 6)
-    numbers = reference.numbers(lists)
-    exact = np.take_along_axis(scores, numbers, 1)
-    np.testing.assert_allclose(listed, np.minimum(exact, own[:, None]), 1e-5, 1e-6)
-    assert all(len(set(row)) == 6 for row in numbers) and (listed[:, 1:] <= listed[:, :-1]).all()
-    for measure in ("margin", "posterior"):
-        messages, values = decoder.decode_with_reliability(y, measure)
-        assert np.array_equal(messages, decided) and (values >= 0).all()
-    assert np.array_equal(lists[:, 0], decided) and (values <= 1).all()
-    if budget == 2**22:
-        assert not gaps.any()
-        np.testing.assert_allclose(listed, ranked[:, :6], 1e-5, 1e-6)
+    reference.check_gaps(decoder, words, awkward(random, words), budget == 2**22)
 
 
 @pytest.mark.parametrize("termination", TERMINATIONS)
@@ -182,21 +139,8 @@ def test_the_same_words_for_any_batch_thread_count_and_instruction_set():
     code = named("lte_dci(27,200)")
     y = noisy(code, 70, 0)[1]
     y[35:] = np.round(y[35:] / 2)
-
-    def results(y, threads=1):
-        decoder = mm.Decoder(code, mm.LLR(), "auto", threads, 3000)
-        parts = [decoder.decode_with_reliability(y, m) for m in ("gap", "margin", "posterior")]
-        return np.column_stack([each for part in parts for each in part])
-
-    expected = results(y)
-    assert 0.2 < (expected[:, 27] > 0).mean() < 0.9
-    assert np.array_equal(np.vstack([results(y[:1]), results(y[1:], 3)]), expected)
-    try:
-        for name in mm.instruction_sets():
-            mm.set_instruction_set(name)
-            assert np.array_equal(results(y), expected)
-    finally:
-        mm.set_instruction_set(mm.instruction_sets()[0])
+    gaps = reference.check_same_everywhere(code, y, 3000)
+    assert 0.2 < (gaps > 0).mean() < 0.9
 
 
 @pytest.mark.parametrize("engine", ["auto", "mailman", "trellis", "search", "listing"])

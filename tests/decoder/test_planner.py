@@ -46,6 +46,7 @@ def test_the_choice_follows_the_result():
         ("rm(1,4)", mm.ISI([1, 0.5]), "hadamard", "no memory"),
         ("ccsds_tc", mm.AWGN(), "mailman", r"2\^56 codewords; the limit is 2\^24"),
         ("ebch(128,64)", mm.AWGN(), "listing", "it needs a code with a small trellis"),
+        ("golay24", mm.AWGN(), "polar", "it needs a code whose length is a power of two"),
         ("golay24", mm.ISI([1, 0.5]), "listing", "it needs one bit a sample"),
         ("golay24", mm.ISI([1, 0.5]), "search", "it needs one bit a sample"),
         ("ccsds_tc", mm.AWGN(), "numba", r"2\^24"),
@@ -129,11 +130,14 @@ def test_a_budget_leaves_a_cheaper_exact_engine_in_place():
     )
 
 
-@pytest.mark.parametrize("name, budget", [("golay24", 16), ("pocsag", 64), ("rm(2,6)", 512)])
-def test_a_budget_that_only_decisions_fit_changes_no_word(name, budget, random):
+@pytest.mark.parametrize(
+    "name, budget, lister",
+    [("golay24", 16, "search"), ("pocsag", 64, "search"), ("rm(2,6)", 512, "polar")],
+)
+def test_a_budget_that_only_decisions_fit_changes_no_word(name, budget, lister, random):
     decoder = mm.Decoder(mm.Code.named(name), mm.LLR(), budget=budget)
     y = random.normal(size=(300, decoder.code.n))
     decided, gaps = decoder.decode_with_reliability(y, "gap")
-    assert not gaps.any() and decoder.plan_for("list", 4).engine == "search"
+    assert not gaps.any() and decoder.plan_for("list", 4).engine == lister
     np.testing.assert_array_equal(decoder.decode_with_reliability(y)[0], decided)
     np.testing.assert_array_equal(decoder.decode_list(y, 4)[0][:, 0], decided)

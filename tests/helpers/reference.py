@@ -308,3 +308,68 @@ def engines_for(code, channel):
         bitwise = not has_memory(channel) and len(getattr(channel, "constellation", [0, 1])) == 2
         engines += ["search"] * (code.q == 2 and bitwise)
     return engines
+
+
+def repeated(code, n):
+    return code.then(mm.Code.from_generator(np.arange(code.n)[:, None] == np.arange(n) % code.n))
+
+
+def awkward(random, words):
+    """32 frames: ties, signals, erasures, pinned bits, pins that contradict, and nothing at all."""
+    sent = 2.0 * words[random.integers(0, len(words), 32)] - 1
+    y = random.normal(size=sent.shape) + sent * (np.arange(32) % 2)[:, None]
+    y *= random.choice([1e-3, 1, 30], (32, 1))
+    y[:8] = np.round(y[:8])
+    y[12:18][random.random(y[12:18].shape) < 0.6] = np.nan
+    y[18:24] = np.where(random.random(y[18:24].shape) < 0.1, sent[18:24] * np.inf, y[18:24])
+    y[24:28][random.random(y[24:28].shape) < 0.2] *= np.inf
+    y[28] = 0
+    return y.astype(np.float32)
+
+
+def ranked_scores(words, y):
+    scores = log_likelihoods(words, 2, mm.LLR(), y)
+    return scores, -np.sort(-scores, axis=1)
+
+
+def check_gaps(decoder, words, y, ample):
+    """Holds a budgeted decoder of LLRs to what it says. An `ample` budget must prove all."""
+    scores, ranked = ranked_scores(words, y)
+    decided, gaps = decoder.decode_with_reliability(y, "gap")
+    own = scores[np.arange(len(y)), numbers(decided)]
+    bounded = np.isfinite(gaps)
+    assert (gaps >= 0).all()
+    assert (
+        own[bounded] + gaps[bounded] >= ranked[bounded, 0] + own[bounded].clip(-1e9) * 1e-5
+    ).all()
+    lists, listed = decoder.decode_list(y, 6)
+    found = numbers(lists)
+    exact = np.take_along_axis(scores, found, 1)
+    np.testing.assert_allclose(listed, np.minimum(exact, own[:, None]), 1e-5, 1e-6)
+    assert all(len(set(row)) == 6 for row in found) and (listed[:, 1:] <= listed[:, :-1]).all()
+    for measure in ("margin", "posterior"):
+        messages, values = decoder.decode_with_reliability(y, measure)
+        assert np.array_equal(messages, decided) and (values >= 0).all()
+    assert np.array_equal(lists[:, 0], decided) and (values <= 1).all()
+    if ample:
+        assert not gaps.any()
+        np.testing.assert_allclose(listed, ranked[:, :6], 1e-5, 1e-6)
+
+
+def check_same_everywhere(code, y, budget):
+    """For any batch, thread count and instruction set. Returns the gaps."""
+
+    def results(y, threads=1):
+        decoder = mm.Decoder(code, mm.LLR(), "auto", threads, budget)
+        parts = [decoder.decode_with_reliability(y, m) for m in ("gap", "margin", "posterior")]
+        return np.column_stack([each for part in parts for each in part])
+
+    expected = results(y)
+    assert np.array_equal(np.vstack([results(y[:1]), results(y[1:], 3)]), expected)
+    try:
+        for name in mm.instruction_sets():
+            mm.set_instruction_set(name)
+            assert np.array_equal(results(y), expected)
+    finally:
+        mm.set_instruction_set(mm.instruction_sets()[0])
+    return expected[:, code.k]

@@ -4,6 +4,7 @@ import platform
 import re
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -25,3 +26,12 @@ def test_the_import_leaves_the_slow_packages_for_later():
     script = "import sys, gnuradio.mailman._cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "matplotlib", "scipy.stats"} & set(loaded)
+
+
+def test_no_two_classes_share_a_name():
+    """The linker would silently give both the inline members of one."""
+    paths = (Path(__file__).parents[2] / "lib").rglob("*.h")
+    headers = [path for path in paths if not path.name.endswith("-inl.h")]  # a namespace apart
+    pattern = r"(?m)^(?:class|struct) (\w+)[^;<\n]*\{"
+    names = Counter(name for path in headers for name in re.findall(pattern, path.read_text()))
+    assert len(names) > 50 and not [name for name, count in names.items() if count > 1]

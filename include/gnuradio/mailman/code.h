@@ -39,6 +39,13 @@ public:
     /// The inner generators that it knows of.
     std::vector<Symbols> inner_generators() const;
 
+    /// The same code, which now knows that position i carries output `places[i]` of a polar or
+    /// Reed-Muller encoder, for the polar engine. Outputs may be left out or repeated. Wrong places
+    /// only make that engine slow. A code that is not binary and linear ignores them.
+    Code with_polar_places(const std::vector<size_t>& places) const;
+    /// Until it is told, a binary linear code of length 2^m has them in order, and any other none.
+    std::vector<size_t> polar_places() const;
+
     size_t n() const { return n_; }
     size_t k() const { return k_; }
     size_t q() const { return q_; }

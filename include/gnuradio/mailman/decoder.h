@@ -62,8 +62,9 @@ public:
     /// call on a stream. Without it, each call starts from the channel's own history.
     using History = std::vector<uint8_t>;
 
-    /// `engine` is "auto", "mailman", "syndrome", "trellis", "hadamard", "search" or "listing". A
-    /// `budget` above 0 is the most candidates that a frame may take, and admits codes of any size.
+    /// `engine` is "auto", "mailman", "syndrome", "trellis", "hadamard", "search", "listing" or
+    /// "polar". A `budget` above 0 is the most candidates that a frame may take, and admits codes
+    /// of any size.
     Decoder(Code code, Channel channel, const std::string& engine = "auto", size_t threads = 1,
             size_t budget = 0);
 

@@ -126,4 +126,14 @@ void Basis::write_message(const uint64_t* pattern, uint8_t* message) {
     plan.code.recover(word_of(pattern), message);
 }
 
+const uint64_t* Basis::pattern_of(const uint8_t* message) {
+    plan.code.encode(message, word_.data());
+    std::fill(other_.begin(), other_.end(), 0);
+    for (size_t j = 0; j < plan.k; ++j) {
+        const bool flips = (word_[positions_[j]] != 0) != bit_at(positions_[j]);
+        other_[j / 64] |= uint64_t{flips} << j % 64;
+    }
+    return other_.data();
+}
+
 }  // namespace gr::mailman::detail

@@ -23,7 +23,9 @@ public:
     /// A null pattern is the empty one, and needs no expand(). The word lasts until the next call.
     const uint8_t* word_of(const uint64_t* pattern);
     void write_message(const uint64_t* pattern, uint8_t* message);
-    /// The same for a frame whose bits are a codeword as they are. It needs no start().
+    /// Its inverse. The pattern lasts until the next call, or one of cost_beside().
+    const uint64_t* pattern_of(const uint8_t* message);
+    /// write_message() for a frame whose bits are a codeword as they are. It needs no start().
     void write_sliced(const Sliced& sliced, size_t lane, uint8_t* message);
     /// The checks that a pattern flips; returns its own cost.
     float apply(const uint64_t* pattern, uint64_t* flipped) const;

@@ -1,5 +1,7 @@
 // The search engine serves binary linear codes on channels whose cost is a sum over bits. It does
 // little work on a good frame, and knows when it is done.
+#include "engine/search/engine.h"
+
 #include <cfloat>
 #include <cmath>
 
@@ -12,9 +14,11 @@ namespace {
 
 class SearchSearcher : public Searcher {
 public:
-    SearchSearcher(const SearchPlan& plan, const Layout& layout)
+    SearchSearcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree)
         : plan_(plan),
-          block_(layout),
+          tree_(std::move(tree)),
+          message_(plan.k),
+          block_(Layout(2, plan.n)),
           sliced_(plan),
           basis_(plan),
           walk_(basis_),
@@ -31,9 +35,14 @@ public:
                     basis_.write_sliced(sliced_, lane, part.message(lane));
                     continue;
                 }
-                if (!std::exchange(sorted, true)) sort_keys(plan_, part.frames, sliced_);
-                search(part, lane);
                 if (plan_.n > 256) poll_interrupt();
+                const bool decided = tree_ && try_tree(part, lane);
+                if (job.result == Result::decision && decided) {
+                    tree_->write_message(0, part.message(lane));
+                    continue;
+                }
+                if (!std::exchange(sorted, true)) sort_keys(plan_, part.frames, sliced_);
+                search(part, lane, decided);
             }
         }
     }
@@ -45,7 +54,54 @@ private:
         return failed == 0;
     }
 
-    void search(const Job& job, size_t lane) {
+    /// Returns whether `floor` proves the best word. If not, the frame gets a gap.
+    bool bound(const Job& job, size_t lane, double floor, float best) const {
+        if (floor >= best) return true;
+        const float nats = gap(static_cast<float>(floor), best) * block_.scale.lane[lane];
+        job.gaps[lane] = std::max(nats, FLT_MIN);
+        return false;
+    }
+
+    /// Returns whether it has made the decision. A codeword is left as it is, whatever the result.
+    bool try_tree(const Job& job, size_t lane) {
+        tree_->start(block_.rows.data(), lane);
+        if (is_codeword(lane) || !tree_->find_best(job.effort.best)) return false;
+        bound(job, lane, tree_->floor, tree_->seen.cost(0));
+        return true;
+    }
+
+    const uint64_t* pattern_from_tree(size_t rank) {
+        tree_->write_message(rank, message_.data());
+        return basis_.pattern_of(message_.data());
+    }
+
+    /// Each of these two returns whether it has a proof.
+    bool find_best(const Job& job, size_t lane, bool decided) {
+        if (tree_) walk_.charge(tree_->spent());
+        if (tree_ && tree_->seen.size() > 0) {
+            const bool leads = decided || tree_->seen.cost(0) < walk_.best;
+            walk_.adopt(pattern_from_tree(0), leads, !job.is_sum());
+        }
+        if (decided) return tree_->floor >= tree_->seen.cost(0);
+        return walk_.find_best(job.effort.best) ||
+               bound(job, lane, std::max<double>(walk_.floor, tree_ ? tree_->floor : 0),
+                     walk_.best);
+    }
+
+    bool find_rest(const Job& job, size_t wanted) {
+        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
+        if (tree_) {
+            const bool whole = tree_->find_rest(wanted, most - std::min(most, walk_.spent()));
+            walk_.charge(tree_->spent());
+            for (size_t rank = 0; rank < tree_->seen.size(); ++rank)
+                walk_.adopt(pattern_from_tree(rank), false, !job.is_sum());
+            // Sums go on, as they judge what is unseen by how far the walk has come.
+            if (whole && !job.is_sum()) return true;
+        }
+        return walk_.find_rest(most, !job.is_sum());
+    }
+
+    void search(const Job& job, size_t lane, bool decided) {
         basis_.start(sliced_, lane);
         if (job.result == Result::decision && basis_.first_cost <= basis_.lightest) {
             return basis_.write_message(nullptr, job.message(lane));
@@ -56,12 +112,9 @@ private:
         basis_.expand();
         walk_.start(wanted, job.effort.exact);
         // The best word comes from the same walk whatever the result, so that all name the same.
-        const bool proved = walk_.find_best(job.effort.best);
-        const float unseen = gap(static_cast<float>(walk_.floor), walk_.best) * scale;
-        if (!proved) job.gaps[lane] = std::max(unseen, FLT_MIN);
+        const bool proved = find_best(job, lane, decided);
         if (!proved && job.effort.exact) return;
-        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
-        bool whole = wanted == 1 || !proved || walk_.find_rest(most, !job.is_sum());
+        bool whole = wanted == 1 || !proved || find_rest(job, wanted);
         if (!whole && job.effort.exact) {
             job.gaps[lane] = FLT_MIN;
             return;
@@ -96,6 +149,8 @@ private:
     }
 
     const SearchPlan& plan_;
+    std::unique_ptr<PolarTree> tree_;  // only in the polar engine
+    std::vector<uint8_t> message_;
     CostBlock block_;
     Sliced sliced_;
     Basis basis_;
@@ -133,9 +188,7 @@ public:
         if (!plan_) plan_ = std::make_unique<SearchPlan>(code_.linear());
     }
 
-    std::unique_ptr<Searcher> searcher() const override {
-        return std::make_unique<SearchSearcher>(*plan_, Layout(2, code_.n()));
-    }
+    std::unique_ptr<Searcher> searcher() const override { return search_searcher(*plan_, nullptr); }
 
 private:
     Code code_;
@@ -143,6 +196,10 @@ private:
 };
 
 }  // namespace
+
+std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree) {
+    return std::make_unique<SearchSearcher>(plan, std::move(tree));
+}
 
 std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric) {
     if (!code.is_linear()) refuse("it needs a linear code, not a list of codewords");

@@ -47,6 +47,28 @@ void Walk::start(size_t wanted, bool bundles) {
     seen.offer(best, best_pattern.data());
 }
 
+void Walk::adopt(const uint64_t* pattern, bool decides, bool with_ties) {
+    const size_t words = pattern_.size();
+    const auto is_empty = [&](const uint64_t* bits) {
+        return std::all_of(bits, bits + words, [](uint64_t word) { return word == 0; });
+    };
+    std::copy_n(pattern, words, pattern_.begin());
+    for (size_t j = 0; j < basis_.free; ++j) pattern_[j / 64] &= ~(uint64_t{1} << j % 64);
+    const float cost = basis_.cost_of(pattern, &flipped_[basis_.plan.width]);
+    if (decides) {
+        // The first word's cost was added in another order, and must not round in two ways.
+        best = is_empty(pattern_.data()) ? basis_.first_cost : cost;
+        if (wanted_ > 1) {
+            seen.reset(wanted_);
+            // As in fill(), a word that beats the decision counts as a tie.
+            seen.offer(std::max(best, basis_.first_cost), best_pattern.data());
+        }
+        std::copy_n(pattern, words, best_pattern.begin());
+    }
+    const uint64_t* offered = with_ties ? pattern : pattern_.data();
+    if (wanted_ > 1 && !is_empty(offered)) seen.offer(cost, offered);
+}
+
 bool Walk::find_best(size_t candidates) {
     if (basis_.impossible || floor >= best) return true;
     allowed_ = candidates;

@@ -22,6 +22,10 @@ public:
     /// With `bundles`, it may look at 64 words for the price of three, and see more than the
     /// floor says.
     void start(size_t wanted, bool bundles);
+    /// Takes in a word that was found in some other way. With `decides`, just after start(), it
+    /// becomes the best whatever it costs. Without `with_ties`, `seen` gets it as find_rest() would
+    /// meet it.
+    void adopt(const uint64_t* pattern, bool decides, bool with_ties);
     /// Each returns whether it has a proof: for the best word, and for all that are wanted.
     bool find_best(size_t candidates);
     /// Without `with_ties`, each word stands for all that differ from it in free positions.
@@ -32,6 +36,8 @@ public:
     /// Whether every word that is possible has been seen.
     bool exhausted() const { return exhausted_; }
     size_t spent() const { return spent_; }
+    /// Counts work that was done elsewhere.
+    void charge(size_t candidates) { spent_ += candidates; }
     /// The checks that proved `floor`, beside the pattern itself.
     size_t floor_depth() const { return floor_depth_; }
 

@@ -300,7 +300,8 @@ class Code:
                 raise ValueError(f"positions={positions}: that leaves no message") from None
         code = Code.from_generator(rows, self.q, np.delete(self.offset, dropped))
         wider = [self.generator, *self._native.inner_generators()]
-        return code._inside(np.delete(each, dropped, axis=1) for each in wider)
+        code = code._inside(np.delete(each, dropped, axis=1) for each in wider)
+        return code._placed(self._places(np.delete(np.arange(self.n), dropped)))
 
     def punctured(self, positions: int | Sequence[int]) -> Code:
         """Drops `positions` from every word. A number drops that many from the end."""
@@ -330,7 +331,10 @@ class Code:
         encode = Code.from_generator(inner.generator, self.q).encode
         code = Code.from_generator(encode(self.generator), self.q, inner.encode(self.offset))
         earlier = map(encode, self._native.inner_generators())
-        return code._inside([*earlier, inner.generator, *inner._native.inner_generators()])
+        code = code._inside([*earlier, inner.generator, *inner._native.inner_generators()])
+        if (np.count_nonzero(inner.generator, axis=0) == 1).all():  # it only repeats and reorders
+            return code._placed(self._places(inner.generator.argmax(axis=0)))
+        return code._placed(inner._native.polar_places())
 
     def permuted(self, order: Sequence[int]) -> Code:
         """The code of self.encode(message)[..., order]: an interleaver."""
@@ -375,12 +379,21 @@ class Code:
         return _restore(self.is_linear, rows, self.q, None)
 
     def _selected(self, positions: np.ndarray[Any, Any]) -> Code:
-        code = self._with_rows(self._rows()[:, positions])
+        code = self._with_rows(self._rows()[:, positions])._placed(self._places(positions))
         return code._inside(each[:, positions] for each in self._native.inner_generators())
 
     def _inside(self, generators: Iterable[Symbols]) -> Code:
         """The same code, which knows that these inner codes hold it, for the listing engine."""
         return Code(reduce(_native.Code.inside, generators, self._native), self._name)
+
+    def _places(self, positions: np.ndarray[Any, Any]) -> list[int]:
+        """Which outputs of the polar transform these positions are; empty if that is unknown."""
+        known = self._native.polar_places()
+        return [known[position] for position in positions] if known else []
+
+    def _placed(self, places: Sequence[int]) -> Code:
+        """The same code, which knows these places, if there are any, for the polar engine."""
+        return Code(self._native.with_polar_places(list(places)), self._name) if places else self
 
     def _positions(self, positions: int | Sequence[int], first: Sequence[int]) -> list[int]:
         if isinstance(positions, int | np.integer):
@@ -406,8 +419,8 @@ class Code:
         return self._native
 
     def __reduce__(self) -> tuple[Any, ...]:
-        inner = self._native.inner_generators()
-        return _restore, (self.is_linear, self._rows(), self.q, self._name, inner)
+        known = self._native.inner_generators(), self._native.polar_places()
+        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known)
 
     def __str__(self) -> str:
         return self.name
@@ -418,8 +431,13 @@ class Code:
 
 
 def _restore(
-    linear: bool, rows: Symbols, q: int, name: str | None, inner: Iterable[Symbols] = ()
+    linear: bool,
+    rows: Symbols,
+    q: int,
+    name: str | None,
+    inner: Iterable[Symbols] = (),
+    places: Sequence[int] = (),
 ) -> Code:
     """Stored pickles call this, so its name, place and arguments must stay."""
     code = Code.from_generator(rows[:-1], q, rows[-1]) if linear else Code.from_codewords(rows, q)
-    return Code(code._native, name)._inside(inner)
+    return Code(code._native, name)._inside(inner)._placed(places)

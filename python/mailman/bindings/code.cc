@@ -74,6 +74,8 @@ void bind_code(py::module_& module) {
             "inside", [](const Code& code, const Bytes& rows) { return code.inside(flat(rows)); },
             slow)
         .def("inner_generators", &inner_generators)
+        .def("with_polar_places", &Code::with_polar_places)
+        .def("polar_places", &Code::polar_places)
         .def_property_readonly("n", &Code::n)
         .def_property_readonly("k", &Code::k)
         .def_property_readonly("q", &Code::q)

@@ -1,0 +1,164 @@
+#include "engine/polar/plan.h"
+
+#include <algorithm>
+
+#include "support/bits.h"
+#include "support/lanes.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+// `doubt` is for a channel that erases this share of as many positions as the code has checks.
+constexpr double kErasedShare = 0.75;
+
+/// Calls `join` on the pairs of each stage, from the outputs to the inputs.
+template <class T, class Join>
+void each_butterfly(T* values, size_t size, const Join& join) {
+    for (size_t half = size / 2; half > 0; half /= 2) {
+        for (size_t start = 0; start < size; start += 2 * half) {
+            for (size_t i = start; i < start + half; ++i) join(values[i], values[i + half]);
+        }
+    }
+}
+
+void to_inputs(uint8_t* outputs, size_t size) {
+    each_butterfly(outputs, size, [](uint8_t& first, uint8_t second) { first ^= second; });
+}
+
+/// The outputs at `punctured` may be anything. Its rows are what they add to the inputs.
+Matrix open_outputs(const Field& field, const std::vector<size_t>& punctured, size_t size) {
+    std::vector<uint8_t> rows(punctured.size() * size);
+    for (size_t r = 0; r < punctured.size(); ++r) {
+        rows[r * size + punctured[r]] = 1;
+        to_inputs(&rows[r * size], size);
+    }
+    return {field, punctured.size(), size, rows.data()};
+}
+
+/// Each generator row's inputs, and then its message. Punctured outputs get the values that clear
+/// the inputs of which the channel says nothing.
+Matrix input_rows(const Linear& code, const PolarPlan& plan, const std::vector<size_t>& punctured) {
+    const size_t k = code.generator().rows();
+    const size_t size = plan.size();
+    Matrix open = open_outputs(code.field(), punctured, size);
+    const std::vector<size_t> blind = open.reduce();
+    std::vector<uint8_t> rows(k * (size + k));
+    std::vector<uint8_t> factors(blind.size());
+    for (size_t r = 0; r < k; ++r) {
+        uint8_t* row = &rows[r * (size + k)];
+        for (const auto& position : plan.positions)
+            row[position.place] = code.generator().at(r, position.index);
+        to_inputs(row, size);
+        for (size_t i = 0; i < blind.size(); ++i) factors[i] = row[blind[i]];
+        if (!blind.empty()) open.accumulate(factors.data(), row);
+        row[size + r] = 1;
+    }
+    return {code.field(), k, size + k, rows.data()};
+}
+
+std::vector<uint64_t> packed_columns(const Matrix& matrix, size_t first, size_t count) {
+    const size_t words = divide_up(count, 64);
+    std::vector<uint64_t> packed(matrix.rows() * words);
+    for (size_t r = 0; r < matrix.rows(); ++r) {
+        for (size_t c = 0; c < count; ++c)
+            packed[r * words + c / 64] |= uint64_t{matrix.at(r, first + c)} << c % 64;
+    }
+    return packed;
+}
+
+void add_leaves(PolarPlan& plan, size_t start, size_t level) {
+    const size_t last = start + (size_t{1} << level) - 1;
+    const auto next = std::lower_bound(plan.pivots.begin(), plan.pivots.end(), start);
+    if (next != plan.pivots.end() && *next < last) {
+        add_leaves(plan, start, level - 1);
+        add_leaves(plan, (start + last + 1) / 2, level - 1);
+        return;
+    }
+    const bool is_free = next != plan.pivots.end() && *next == last;
+    plan.leaves.push_back(
+        {static_cast<uint16_t>(start), static_cast<uint16_t>(level),
+         is_free ? static_cast<int32_t>(next - plan.pivots.begin()) : PolarPlan::kFrozen});
+}
+
+/// On erasures, a free input that is lost adds an unknown, and a frozen one that is not lost can
+/// remove one. See arXiv:2103.16680.
+double doubt_of(const PolarPlan& plan) {
+    const auto n = static_cast<double>(plan.positions.size());
+    std::vector<double> lost(plan.size(), plan.unsent == 0 ? 1 : 0);
+    for (const auto& position : plan.positions)
+        lost[position.place] = kErasedShare * (1 - static_cast<double>(plan.pivots.size()) / n);
+    each_butterfly(lost.data(), lost.size(), [](double& first, double& second) {
+        const double both = first * second;
+        first += second - both;
+        second = both;
+    });
+    double unknowns = 0;
+    double most = 0;
+    for (size_t i = 0; i < lost.size(); ++i) {
+        const bool is_free = std::binary_search(plan.pivots.begin(), plan.pivots.end(), i);
+        // A shortened input is never lost, and says nothing of the others either.
+        if (lost[i] > 0) unknowns = std::max(0.0, unknowns + lost[i] - (is_free ? 0 : 1));
+        most = std::max(most, unknowns);
+    }
+    return most;
+}
+
+PolarPlan placed(const Linear& code, const std::vector<size_t>& places, size_t levels,
+                 bool shortened) {
+    PolarPlan plan;
+    plan.levels = levels;
+    plan.words = divide_up(plan.size(), 64);
+    plan.unsent = shortened ? kInfinity : 0;
+    std::vector<bool> taken(plan.size());
+    for (size_t i = 0; i < places.size(); ++i) {
+        (taken[places[i]] ? plan.repeats : plan.positions)
+            .push_back(
+                {static_cast<uint16_t>(i), static_cast<uint16_t>(places[i]), code.offset()[i]});
+        taken[places[i]] = true;
+    }
+    Matrix rows =
+        input_rows(code, plan, shortened ? std::vector<size_t>() : complement(places, plan.size()));
+    plan.pivots = rows.reduce();
+    plan.rows = packed_columns(rows, 0, plan.size());
+    plan.messages = packed_columns(rows, plan.size(), rows.rows());
+    add_leaves(plan, 0, levels);
+    plan.doubt = doubt_of(plan);
+    return plan;
+}
+
+size_t bit_reversed(size_t place, size_t levels) {
+    size_t reversed = 0;
+    for (size_t bit = 0; bit < levels; ++bit) reversed = 2 * reversed + (place >> bit & 1);
+    return reversed;
+}
+
+}  // namespace
+
+PolarPlan PolarPlan::of(const Linear& code) {
+    std::vector<size_t> places = code.polar_places();
+    size_t levels = 0;
+    while (*std::max_element(places.begin(), places.end()) >> levels != 0) ++levels;
+    PolarPlan best = placed(code, places, levels, false);
+    const bool is_whole = best.positions.size() == best.size();
+    const auto consider = [&](bool shortened) {
+        PolarPlan plan = placed(code, places, levels, shortened);
+        if (plan.doubt < best.doubt) best = std::move(plan);
+    };
+    if (!is_whole) consider(true);
+    for (size_t& place : places) place = bit_reversed(place, levels);
+    consider(false);
+    if (!is_whole) consider(true);
+    return best;
+}
+
+void PolarPlan::write_message(const uint64_t* inputs, uint8_t* message) const {
+    const size_t k = pivots.size();
+    for (size_t w = 0, width = divide_up(k, 64); w < width; ++w) {
+        uint64_t sum = 0;
+        for (size_t r = 0; r < k; ++r)
+            sum ^= messages[r * width + w] * (inputs[pivots[r] / 64] >> pivots[r] % 64 & 1);
+        for (size_t i = 64 * w; i < std::min(k, 64 * w + 64); ++i, sum >>= 1) message[i] = sum & 1;
+    }
+}
+
+}  // namespace gr::mailman::detail

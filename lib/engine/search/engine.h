@@ -1,0 +1,13 @@
+#pragma once
+
+#include "engine/engine.h"
+#include "engine/polar/tree.h"
+#include "engine/search/plan.h"
+
+namespace gr::mailman::detail {
+
+/// The search engine's workspace. With a tree, that has each frame first, and the walk starts from
+/// the words that it finds.
+std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree);
+
+}  // namespace gr::mailman::detail
