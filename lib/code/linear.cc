@@ -66,10 +66,20 @@ Linear::Linear(Matrix generator, std::vector<uint8_t> offset, std::vector<size_t
         inverse_ = reduced.select_columns(complement(word_columns, n + k));
     }
     if (field().q() == 2 && is_power_of_two(n)) polar_places_ = complement({}, n);
-    if (field().q() == 2 && n <= 64) {
-        const auto symbols = generator_.symbols();
-        for (size_t r = 0; r < k; ++r) packed_rows_.push_back(pack_bits(&symbols[r * n], n));
-        packed_rows_.push_back(pack_bits(offset_.data(), n));
+    if (field().q() == 2 && n <= 64) tabulate_words();
+}
+
+void Linear::tabulate_words() {
+    const size_t k = generator_.rows();
+    const size_t n = generator_.columns();
+    const std::vector<uint8_t> rows = generator_.symbols();
+    words_by_byte_.resize(divide_up(k, 8));
+    words_by_byte_.back().fill(pack_bits(offset_.data(), n));
+    for (size_t r = 0; r < k; ++r) {
+        const size_t bit = std::min(k, r / 8 * 8 + 8) - 1 - r;
+        const uint64_t word = pack_bits(&rows[r * n], n);
+        for (size_t byte = 0; byte < 256; ++byte)
+            words_by_byte_[r / 8][byte] ^= word * (byte >> bit & 1);
     }
 }
 
@@ -103,9 +113,11 @@ void Linear::set_polar_places(std::vector<size_t> places) {
 }
 
 void Linear::encode(const uint8_t* message, uint8_t* word) const {
-    if (!packed_rows_.empty()) {
-        uint64_t sum = packed_rows_.back();
-        for (size_t r = 0; r < generator_.rows(); ++r) sum ^= packed_rows_[r] * message[r];
+    if (!words_by_byte_.empty()) {
+        const size_t k = generator_.rows();
+        const auto byte_at = [&](size_t i) { return pack_eight(load_eight(message + i)); };
+        uint64_t sum = words_by_byte_.back()[k < 8 ? pack_bits(message, k) : byte_at(k - 8)];
+        for (size_t i = 0; i + 8 < k; i += 8) sum ^= words_by_byte_[i / 8][byte_at(i)];
         return unpack_bits(sum, offset_.size(), word);
     }
     std::copy(offset_.begin(), offset_.end(), word);

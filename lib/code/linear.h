@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -57,6 +58,8 @@ public:
     std::vector<uint64_t> message_masks() const;
 
 private:
+    void tabulate_words();
+
     Matrix generator_;
     Matrix parity_check_;
     std::vector<uint8_t> offset_;
@@ -64,7 +67,9 @@ private:
     std::optional<Matrix> inverse_;
     std::vector<Matrix> inner_codes_;
     std::vector<size_t> polar_places_;
-    std::vector<uint64_t> packed_rows_;  // then the offset; binary codes with n <= 64 only
+    // Binary codes with n <= 64 only: for each eight rows, the packed word of each byte of the
+    // message. The last eight overlap those before, and have the offset too.
+    std::vector<std::array<uint64_t, 256>> words_by_byte_;
 };
 
 }  // namespace gr::mailman::detail

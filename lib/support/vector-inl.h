@@ -25,7 +25,6 @@ using Floats = hn::Vec<decltype(kFloat)>;
 using Ints = hn::Vec<decltype(kInt)>;
 
 constexpr hn::ScalableTag<uint16_t> kShort;
-constexpr size_t kShortStep = hn::MaxLanes(kShort);
 using Shorts = hn::Vec<decltype(kShort)>;
 
 constexpr hn::ScalableTag<uint8_t> kByte;

@@ -203,3 +203,13 @@ BAD = [
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+@pytest.mark.parametrize(
+    "n, k", [(5, 1), (9, 7), (8, 8), (24, 12), (26, 16), (33, 17), (64, 64), (65, 9)]
+)
+def test_words_are_those_of_the_matrix_at_every_width(n, k, random):
+    generator = np.hstack([np.tri(k, dtype=int), random.integers(0, 2, (k, n - k))])
+    offset, messages = random.integers(0, 2, n), random.integers(0, 2, (2000, k))
+    words = mm.Code.from_generator(generator, offset=offset).encode(messages)
+    assert np.array_equal(words, (messages @ generator + offset) % 2)

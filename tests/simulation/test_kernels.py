@@ -66,14 +66,6 @@ def test_noise_depends_on_its_key_and_index_alone(count, random):
         mm.set_instruction_set(before)
 
 
-@pytest.mark.parametrize("n, k", [(8, 8), (9, 7), (24, 12), (26, 16), (33, 17), (64, 64), (65, 9)])
-def test_batches_are_encoded_as_by_the_matrix(n, k, random):
-    generator = np.hstack([np.tri(k, dtype=int), random.integers(0, 2, (k, n - k))])
-    offset, messages = random.integers(0, 2, n), random.integers(0, 2, (2000, k), np.uint8)
-    code = _native.Code.from_generator(np.uint8(generator), n, 2, np.uint8(offset))
-    assert np.array_equal(_native.encode_batch(code, messages), (messages @ generator + offset) % 2)
-
-
 @pytest.mark.parametrize("k", [1, 3, 12, 77])
 @pytest.mark.parametrize("in_bits", [False, True])
 def test_differences(k, in_bits, random):

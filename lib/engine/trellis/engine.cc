@@ -113,8 +113,11 @@ public:
             estimate.memory += pass + all * 1.5;
         } else if (result == Result::list) {
             const auto paths = static_cast<double>(list_size);
-            const bool short_list = packed && list_size <= Beam::kMostPaths;
-            estimate.cycles += paths * (short_list ? 100 + 2 * terms : 300 + 12 * terms + trace);
+            // Only the tree, which is not built yet, can show that the beam does not fit.
+            const bool by_beam = packed && list_size <= Beam::kMostPaths;
+            const double beam_path = 100 + 2 * terms;
+            const double detour_path = 300 + 12 * terms + trace;
+            estimate.cycles += paths * (by_beam ? beam_path : detour_path);
             estimate.memory += all + paths * (2 * terms + 64);
         } else if (result == Result::posterior) {
             estimate.cycles = 2 * kSummingCycles * size.pairs / kLanes;

@@ -116,7 +116,7 @@ class Link:
         point = int(np.float64(self.value + 0.0).view(np.uint64))
         random = np.random.default_rng([self.seed, point, batch])
         sent = self._messages(random, frames)
-        samples = self._transmit(random, _native.encode_batch(self.code._native, sent))
+        samples = self._transmit(random, self.code._native.encode(sent))
         result = Result.decision if self.list_size == 1 else Result.list
         lists, _, gaps = self.decoder()._run(samples, result, self.list_size)
         wrong, errors = _native.differences(sent, lists[:, 0], self.code.q.bit_count() == 1)

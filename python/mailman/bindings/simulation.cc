@@ -1,8 +1,4 @@
 // The simulator's inner loops.
-#include <gnuradio/mailman/code.h>
-
-#include <array>
-
 #include "bindings.h"
 #include "channel/noise.h"
 #include "support/bits.h"
@@ -11,48 +7,6 @@ namespace gr::mailman::bindings {
 namespace {
 
 using Reals = py::array_t<float, py::array::c_style>;
-
-/// As Code::encode, with a look-up for each eight bits of a message. Only a large batch repays the
-/// tables. The code is binary and linear, with k >= 8 and n <= 64.
-void encode_by_tables(const Code& code, const uint8_t* messages, size_t count, uint8_t* words) {
-    const size_t n = code.n();
-    const size_t k = code.k();
-    const Code::Symbols rows = code.generator();
-    const uint64_t offset = detail::pack_bits(code.offset().data(), n);
-    std::vector<std::array<uint64_t, 256>> tables(detail::divide_up(k, 8));
-    const size_t last = tables.size() - 1;  // it takes the last eight bits, and ignores repeats
-    for (size_t row = k; row-- > 0;) {
-        const size_t bit = size_t{1} << (row / 8 == last ? k - 1 - row : 7 - row % 8);
-        const uint64_t word = detail::pack_bits(&rows[row * n], n);
-        for (size_t byte = 0; byte < 256; ++byte) tables[row / 8][byte] ^= byte & bit ? word : 0;
-    }
-    for (size_t frame = 0; frame < count; ++frame, messages += k, words += n) {
-        const auto byte = [&](size_t i) {
-            return detail::pack_eight(detail::load_eight(messages + i));
-        };
-        uint64_t word = offset ^ tables[last][byte(k - 8)];
-        for (size_t table = 0; table < last; ++table) word ^= tables[table][byte(8 * table)];
-        detail::unpack_bits(word, n, words);
-    }
-}
-
-/// The messages must be the code's own.
-Bytes encode_batch(const Code& code, const Bytes& messages) {
-    constexpr size_t kRepaysTables = 1024;  // frames
-    const size_t count = messages.size() / code.k();
-    Bytes words({count, code.n()});
-    uint8_t* out = words.mutable_data();
-    const bool fits = code.is_linear() && code.q() == 2 && code.k() >= 8 && code.n() <= 64;
-    {
-        const Interruptible scope;
-        if (fits && count >= kRepaysTables) {
-            encode_by_tables(code, messages.data(), count, out);
-        } else {
-            code.encode(messages.data(), count, out);
-        }
-    }
-    return words;
-}
 
 void add_noise(Reals& samples, float sigma, uint64_t key) {
     float* data = samples.mutable_data();
@@ -111,7 +65,6 @@ py::tuple differences(const Bytes& sent, const Bytes& decided, bool in_bits) {
 
 void bind_simulation(py::module_& module) {
     module.def("add_noise", &add_noise, py::arg().noconvert(), py::arg(), py::arg());
-    module.def("encode_batch", &encode_batch);
     module.def("send_bits", &send_bits);
     module.def("differences", &differences);
 }
