@@ -38,6 +38,7 @@ POLAR = [
     ("rm(2,8)", 2**12, (2.5,)),
     ("rm(3,7)", 2**12, (2.5, None)),
     ("rm(3,7)", 2**20, (2,)),
+    ("rm(4,9)", 2**12, (4,)),
 ]
 
 
@@ -126,16 +127,22 @@ def polar() -> None:
         y = random.normal(0, sigma_at(code, ebn0 or 0), (frames, code.n)).astype("f4")
         y += 0 if ebn0 is None else 2.0 * code.encode(sent) - 1
         decoders = {e: mm.Decoder(code, mm.AWGN(), e, budget=budget) for e in ("search", "polar")}
+        few = y[: frames // 10]
         t = race({e: (partial(d.decode, y), frames) for e, d in decoders.items()}, 0, rounds=3)
+        margins = race(
+            {e: (partial(d.decode_with_reliability, few), len(few)) for e, d in decoders.items()},
+            0,
+            rounds=3,
+        )
         cells: list[object] = [f"`{name}`", _label(budget), "noise" if ebn0 is None else ebn0]
         for engine, decoder in decoders.items():
             found, gaps = decoder.decode_with_reliability(y, "gap")
             wrong = "" if ebn0 is None else f"{(found != sent).any(axis=1).mean():.2%}"
             cells += [wrong, f"{(gaps == 0).mean():.1%}", t[engine] / 1e3]
-        return [*cells, t["polar"] / t["search"]]
+        return [*cells, *(each["polar"] / each["search"] for each in (t, margins))]
 
     header = ["Code", "Budget", "Eb/N0, dB", "Search: wrong", "Proved", "us"]
-    header += ["Polar: wrong", "Proved", "us", "Ratio of times"]
+    header += ["Polar: wrong", "Proved", "us", "Ratio of times", "With the margin"]
     rows = (row(name, budget, ebn0) for name, budget, points in POLAR for ebn0 in points)
     table("Polar", header, rows)
 

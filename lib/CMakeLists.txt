@@ -38,7 +38,6 @@ add_library(
     engine/mailman/sections.cc
     engine/mailman/shape.cc
     engine/mailman/sums.cc
-    engine/polar/engine.cc
     engine/polar/kernels.cc
     engine/polar/plan.cc
     engine/polar/tree.cc
@@ -51,6 +50,8 @@ add_library(
     engine/search/kernels.cc
     engine/search/lookahead.cc
     engine/search/plan.cc
+    engine/search/polar.cc
+    engine/search/relay.cc
     engine/search/walk.cc
     engine/syndrome/cosets.cc
     engine/syndrome/engine.cc

@@ -57,6 +57,14 @@ bool searches(const std::string& name) {
     return name == "search" || name == "listing" || name == "polar";
 }
 
+bool takes_part(const std::string& name, const std::string& wanted, size_t budget) {
+    if (wanted == "auto") return name != "polar" || budget > 0;
+    if (name == wanted || !searches(wanted)) return name == wanted;
+    // The others that search stand on the search engine. Without a budget, all need the exhaustive
+    // engines for the frames that resist.
+    return searches(name) ? name == "search" : budget == 0;
+}
+
 bool builds_slowly(const Route& route) {
     return route.estimate.building_cycles > kMostBuildingCycles;
 }
@@ -113,11 +121,7 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
     std::string known = "auto";
     for (const auto& [name, make] : kEngines) {
         known += text(", ", name);
-        // Without a budget, a search needs the others for the frames that resist it.
-        const bool helps =
-            searches(wanted_) && (searches(name) ? make == search_engine : budget == 0);
-        const bool competes = wanted_ == "auto" && (make != polar_engine || budget > 0);
-        if (!competes && wanted_ != name && !helps) continue;
+        if (!takes_part(name, wanted_, budget)) continue;
         try {
             engines_.push_back(std::make_unique<PooledEngine>(name, make(code, metric), ""));
         } catch (const std::invalid_argument& reason) {

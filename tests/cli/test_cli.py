@@ -21,6 +21,7 @@ def test_codes_and_info(cli):
     assert cli("info golay.alist")[1].splitlines()[1:] == out.splitlines()[1:]
     status, out, _ = cli("info bch(255,131)")
     assert status == 0 and "distance unknown" in out and "with --budget" in out and "none: " in out
+    assert "search, with" in out and "polar, with --budget" in cli("info nr_dci(40,216)")[1]
     assert "n = 60" in cli("info crc8(16).then(wifi_conv(24))")[1]
 
 

@@ -19,6 +19,8 @@ def random_polar(random, n, k, checks, matching):
     cut = n // 8 if matching in ("punctured", "shortened") else 0
     usable = np.arange(n - cut) + (cut if matching == "punctured" else 0)
     free = random.choice(usable, k + checks, replace=False)
+    if usable[-1] not in free and random.random() < 0.5:  # as it is in any real code
+        free[0] = usable[-1]
     outer = reference.random_linear(random, k + checks, k)[0]
     code = outer.then(mm.Code.from_polar(n, np.setdiff1d(np.arange(n), free)))
     code = code.punctured(np.setdiff1d(np.arange(n), usable).tolist())
@@ -48,6 +50,23 @@ def test_trees_of_every_height(name, random):
     words = reference.span(code.generator, 2, code.offset)
     y = reference.transmit(random, words, 2, mm.LLR(), 8)
     reference.check(mm.Decoder(code, mm.LLR(), "polar"), words, y)
+
+
+@pytest.mark.parametrize("name, size", [("rm(2,3)", 64), ("rm(1,5)", 48), ("rm(2,4)", 1500)])
+def test_long_lists_come_back_to_forks_at_the_last_input(name, size, random):
+    code, words = reference.with_book(name)
+    y = random.normal(size=(500, code.n)).astype(np.float32)
+    scores = mm.Decoder(code, mm.LLR(), "polar").decode_list(y, size)[1]
+    np.testing.assert_allclose(scores, reference.ranked_scores(words, y)[1][:, :size], 1e-5, 1e-5)
+
+
+@pytest.mark.parametrize("engine", ["polar", "search"])
+def test_padding_repeats_no_word_among_ties_that_round_apart(engine, random):
+    for _ in range(20):
+        code = random_polar(random, 32, 6, 4, "whole")[0]
+        y = 0.1 * np.round(random.normal(0, 1.5, (2000, 32))) * (random.random((2000, 32)) < 0.5)
+        lists = mm.Decoder(code, mm.LLR(), engine, budget=9).decode_list(y, 8)[0]
+        assert np.diff(np.sort(reference.numbers(lists))).all()
 
 
 @settings(max_examples=150)
@@ -111,6 +130,35 @@ def test_the_posterior_is_calibrated(name, ebn0):
     assert_calibrated(1 - posteriors, (decided != sent).any(axis=1), [0.001, 0.05, 0.2, 0.5, 1.01])
 
 
+def test_the_posterior_knows_the_runner_up_of_a_long_code():
+    code = named("rm(4,9)")
+    _, y, sigma = noisy(code, 300, 3.5)
+    decoder = mm.Decoder(code, mm.AWGN(sigma), budget=2**17)
+    margins, posteriors = (
+        decoder.decode_with_reliability(y, m)[1] for m in ("margin", "posterior")
+    )
+    assert (posteriors <= 1 / (1 + np.exp(-margins)) + 0.01).all()
+
+
+@pytest.mark.parametrize("budget", [2**8, 2**12, 2**20])
+def test_erasures_that_elimination_fills_are_proved(budget, random):
+    code = named("rm(3,9)")
+    sent = random.integers(0, 2, (100, code.k))
+    y = np.where(random.random((100, code.n)) < 0.4, 255, code.encode(sent))
+    decoder = mm.Decoder(code, mm.Erasure(), budget=budget)
+    decided, gaps = decoder.decode_with_reliability(y, "gap")
+    assert decoder.plan.engine == "polar" and np.array_equal(decided, sent) and not gaps.any()
+
+
+@pytest.mark.parametrize("name", ["rm(4,8)", "nr_dci(40,108)"])
+def test_it_corrects_hard_bits(name, random):
+    code = named(name)
+    sent = random.integers(0, 2, (200, code.k))
+    y = code.encode(sent) ^ (random.permuted(np.tile(np.arange(code.n), (200, 1)), axis=1) < 3)
+    decoder = mm.Decoder(code, mm.Hard(), budget=2**12)
+    assert decoder.plan.engine == "polar" and np.array_equal(decoder.decode(y), sent)
+
+
 def test_llrs_follow_the_words_that_only_the_tree_finds():
     code = named("nr_dci(40,432)")
     sent, y, sigma = noisy(code, 200, 3)
@@ -149,6 +197,7 @@ def test_auto_finds_the_transform_however_the_code_was_built(random):
     [
         ("ebch(128,64)", mm.AWGN(), 2**12),
         ("nr_dci(40,108)", mm.AWGN(), 2**12),
+        ("ebch(256,37)", mm.Hard(), 2**12),
         ("rm(4,7)", mm.AWGN(), 2**12),
         ("rm(3,7)", mm.Erasure(crossover=0), 2**12),
         ("rm(2,6)", mm.AWGN(), None),

@@ -10,6 +10,8 @@ namespace {
 
 // `doubt` is for a channel that erases this share of as many positions as the code has checks.
 constexpr double kErasedShare = 0.75;
+// Past this many steps a reading takes over a tenth of a second, and only the first is tried.
+constexpr double kMostElimination = 1e10;
 
 /// Calls `join` on the pairs of each stage, from the outputs to the inputs.
 template <class T, class Join>
@@ -140,6 +142,8 @@ PolarPlan PolarPlan::of(const Linear& code) {
     while (*std::max_element(places.begin(), places.end()) >> levels != 0) ++levels;
     PolarPlan best = placed(code, places, levels, false);
     const bool is_whole = best.positions.size() == best.size();
+    const auto rows = static_cast<double>(best.pivots.size() + best.size() - best.positions.size());
+    if (rows * rows * static_cast<double>(best.size()) > kMostElimination) return best;
     const auto consider = [&](bool shortened) {
         PolarPlan plan = placed(code, places, levels, shortened);
         if (plan.doubt < best.doubt) best = std::move(plan);

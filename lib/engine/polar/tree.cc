@@ -12,8 +12,6 @@
 namespace gr::mailman::detail {
 namespace {
 
-// The tree's share of the candidates. The walk, which fails on other frames, has the rest.
-constexpr double kShare = 0.3;
 // These take as long as so many of the walk's candidates.
 constexpr size_t kLeafCandidates = 3;
 constexpr size_t kDiveCandidates = 14;
@@ -31,10 +29,6 @@ constexpr float kPatience = 2 * kRanksPerWeight;
 // A weight this many times the mean is as good as a pin, and is left out of the mean.
 constexpr float kOutlier = 6;
 constexpr float kHuge = 1e30F;  // so is this, whose sums would overflow
-
-size_t share_of(size_t candidates) {
-    return static_cast<size_t>(kShare * static_cast<double>(candidates));
-}
 
 /// That of the smallest node with two inputs whose numbers differ in these bits.
 size_t level_of(size_t differences) { return 64 - __builtin_clzll(differences | 1); }
@@ -62,8 +56,15 @@ float mean_weight(const float* llrs, size_t size) {
     return mean_weight(llrs, size, kOutlier * mean_weight(llrs, size, kHuge));
 }
 
-/// Room for a node of each level, and zeros after the largest.
-Rows node_stack(const PolarPlan& plan) { return Rows(2 * plan.size() / kLanes + 2); }
+/// Room for a node of each level, and then a row of zeros for mean_weight() to read into.
+Rows node_stack(const PolarPlan& plan) { return Rows(divide_up(2 * plan.size(), kLanes) + 1); }
+
+/// From the count of 64 random bits. Unlike a library's distribution, it is the same everywhere.
+float nearly_normal(uint64_t bits) {
+    constexpr float kMean = 32;
+    constexpr float kDeviation = 4;
+    return (static_cast<float>(__builtin_popcountll(bits)) - kMean) / kDeviation;
+}
 
 }  // namespace
 
@@ -79,9 +80,8 @@ std::vector<float> costs_ahead(const PolarPlan& plan) {
     std::vector<float> ahead(plan.leaves.size());
     std::mt19937_64 random;  // NOLINT(cert-*): plans must be the same everywhere
     for (size_t trial = 0; trial < kTrialFrames; ++trial) {
-        // The count of 64 random bits is all but normal, and the same in every library.
         for (const auto& position : plan.positions)
-            frame[position.place] = 1 + sigma * (__builtin_popcountll(random()) - 32) / 4;
+            frame[position.place] = 1 + sigma * nearly_normal(random());
         const float share = kRanksPerWeight / (mean_weight(frame, plan.size()) * kTrialFrames);
         for (size_t i = 0; i < ahead.size(); ++i) {
             const size_t from = i == 0 ? plan.levels : level_after(plan.leaves[i - 1]);
@@ -102,6 +102,7 @@ PolarTree::PolarTree(const PolarPlan& plan, const std::vector<float>& ahead)
       ahead_(ahead),
       llrs_(node_stack(plan)),
       inputs_(plan.words),
+      word_(plan.words),
       // A path seldom costs more than half of all the weights.
       queue_(static_cast<size_t>(kRanksPerWeight * static_cast<float>(plan.size()) / 2 +
                                  ahead.front()) +
@@ -109,7 +110,7 @@ PolarTree::PolarTree(const PolarPlan& plan, const std::vector<float>& ahead)
     std::fill_n(llrs() + plan.size(), plan.size(), plan.unsent);
 }
 
-void PolarTree::start(const Row* costs, size_t lane) {
+void PolarTree::load(const Row* costs, size_t lane) {
     visit_ = leaf_kernel();
     float* frame = llrs() + plan_.size();
     const auto llr_of = [&](PolarPlan::Position position) {
@@ -128,33 +129,26 @@ void PolarTree::start(const Row* costs, size_t lane) {
     spent_ = 0;
 }
 
-bool PolarTree::find_best(size_t candidates) {
-    begin(1, false);
-    if (run(share_of(candidates))) return true;
-    // Where memory ends first, the walk can still use what is left.
-    return stands_out() && (run(candidates) || spent_ >= candidates);
-}
+size_t PolarTree::worked() const { return spent_ + kLeafCandidates * plan_.leaves.size(); }
 
-bool PolarTree::find_rest(size_t wanted, size_t candidates) {
-    begin(wanted, seen.size() > 0);
-    return run(share_of(candidates)) && seen.size() == wanted;
-}
-
-/// Whether a random code is expected to have no word as good as the best, by Hoeffding's bound.
-bool PolarTree::stands_out() {
+/// By Hoeffding's bound.
+bool PolarTree::stands_out() const {
+    const float* frame = llrs_.front().lane + plan_.size();
     double total = 0;
     double squares = 0;
     for (const auto& position : plan_.positions) {
-        const double weight = std::abs(llrs()[plan_.size() + position.place]);
+        const double weight = std::abs(frame[position.place]);
         total += weight < kInfinity ? weight : 0;
         squares += weight < kInfinity ? weight * weight : 0;
     }
-    const double lead = total / 2 - (seen.limit() - first_cost_);
+    const double lead = total / 2 - (limit() - first_cost_);
     const double nats = std::log(2.0) * static_cast<double>(plan_.pivots.size());
     return lead > 0 && 2 * lead * lead > nats * squares;
 }
 
-void PolarTree::begin(size_t wanted, bool follows) {
+void PolarTree::start(size_t wanted, float ceiling) {
+    const bool follows = seen.size() > 0;
+    ceiling_ = ceiling;
     std::fill(inputs_.begin(), inputs_.end(), 0);
     if (follows) std::copy_n(seen.pattern(0), plan_.words, inputs_.begin());
     seen.reset(wanted);
@@ -165,29 +159,37 @@ void PolarTree::begin(size_t wanted, bool follows) {
     spent_ = 0;
 }
 
-/// Returns whether it has seen some word, and no fork is left that matters.
 bool PolarTree::run(size_t candidates) {
     // A vector may have twice the room that it uses.
     const size_t fork_bytes = 2 * (sizeof(Fork) + sizeof(uint32_t));
     const size_t dive_bytes = 2 * sizeof(uint64_t) * plan_.words;
-    for (size_t turn = 1; !queue_.empty() && spent_ < candidates; ++turn) {
+    const auto has_room = [&] {
+        return fork_count_ * fork_bytes + dive_count_ * dive_bytes < kMostBytes;
+    };
+    for (size_t turn = 1; !queue_.empty() && spent_ < candidates && has_room(); ++turn) {
         Fork& fork = forks_[queue_.pop()];
         const float cost = std::exchange(fork.cost, kInfinity);
-        if (cost < seen.limit()) resume(fork, cost);
+        if (cost < limit()) resume(fork, cost);
         if (turn % kForksBetweenPolls == 0) poll_interrupt();
-        if (fork_count_ * fork_bytes + dive_count_ * dive_bytes > kMostBytes) break;
     }
     seen.settle();
-    floor = seen.limit();
+    floor = limit();
     for (size_t i = 0; i < fork_count_ && !queue_.empty(); ++i)
         floor = std::min(floor, forks_[i].cost);
-    return floor == seen.limit() && seen.size() > 0;
+    return floor == limit() && (seen.size() > 0 || ceiling_ < kInfinity);
 }
 
 void PolarTree::resume(Fork fork, float cost) {
     const uint64_t* before = &dives_[fork.dive * plan_.words];
     const uint64_t* row = plan_.row(plan_.leaves[fork.leaf].row);
     const uint64_t flips = 0 - uint64_t{fork.flips};
+    const size_t next = fork.leaf + 1;
+    if (next == plan_.leaves.size()) {
+        // It visits no leaf, so the stack stays that of `inputs_`.
+        for (size_t w = 0; w < plan_.words; ++w) word_[w] = before[w] ^ (row[w] & flips);
+        spent_ += kDiveCandidates;
+        return seen.offer(cost, word_.data());
+    }
     size_t first_change = plan_.size();
     for (size_t w = plan_.words; w-- > 0;) {
         const uint64_t word = before[w] ^ (row[w] & flips);
@@ -195,12 +197,8 @@ void PolarTree::resume(Fork fork, float cost) {
         first_change = change != 0 ? 64 * w + lowest_bit(change) : first_change;
     }
     // The nodes on the stack still serve down to where this path parts from the last.
-    const size_t next = fork.leaf + 1;
-    size_t from = 0;
-    if (next < plan_.leaves.size()) {
-        const size_t start = plan_.leaves[next].start;
-        from = level_of((start ^ last_start_) | (start ^ std::min(start, first_change)));
-    }
+    const size_t start = plan_.leaves[next].start;
+    const size_t from = level_of((start ^ last_start_) | (start ^ std::min(start, first_change)));
     dive<false>(next, from, cost);
 }
 
@@ -208,7 +206,7 @@ template <bool Follows>
 void PolarTree::dive(size_t first, size_t from, float cost) {
     const size_t count = plan_.leaves.size();
     const size_t words = plan_.words;
-    const float limit = seen.limit();
+    const float limit = this->limit();
     const float patience =
         queue_.empty() ? kInfinity : static_cast<float>(queue_.lowest()) + kPatience;
     const auto number = static_cast<uint32_t>(dive_count_);
@@ -252,7 +250,7 @@ void PolarTree::queue_forks(size_t count) {
     const auto last_rank = static_cast<float>(queue_.ranks() - 1);
     for (size_t i = first; i < first + count; ++i) {
         const Fork fork = forks_[i];
-        if (fork.cost >= seen.limit()) continue;
+        if (fork.cost >= limit()) continue;
         if (ranks_per_cost_ == 0)
             ranks_per_cost_ = kRanksPerWeight / mean_weight(llrs() + plan_.size(), plan_.size());
         queue_.push(static_cast<uint32_t>(std::min(last_rank, promise(fork.cost, fork.leaf))));

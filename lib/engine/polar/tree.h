@@ -18,25 +18,31 @@ std::vector<float> costs_ahead(const PolarPlan& plan);
 /// Work is counted in the search's candidates, by the time that it takes.
 class PolarTree {
 public:
+    /// For the forks and their dives.
     static constexpr size_t kMostBytes = size_t{48} << 20;
 
     PolarTree(const PolarPlan& plan, const std::vector<float>& ahead);
 
-    void start(const Row* costs, size_t lane);
-    /// Returns whether its best word is to be the decision: it is proved, or is so good that it got
-    /// all the candidates for a proof. Otherwise it leaves most of them. The first dive is free.
-    bool find_best(size_t candidates);
-    /// Starts again, around the best word, and returns whether it has proved the `wanted` best.
-    bool find_rest(size_t wanted, size_t candidates);
+    void load(const Row* costs, size_t lane);
+    /// Sets out for the `wanted` best words that cost less than `ceiling`, with a first dive that
+    /// is not counted. That follows the best word so far, if the frame has one.
+    void start(size_t wanted, float ceiling);
+    void lower_ceiling(float ceiling) { ceiling_ = std::min(ceiling_, ceiling); }
+    /// Goes on until spent() reaches `candidates`, or its memory is full. Returns whether some word
+    /// is possible, and no fork is left that matters.
+    bool run(size_t candidates);
+    /// Whether a random code is expected to have no word as good as the best, or as the ceiling.
+    bool stands_out() const;
 
     void write_message(size_t rank, uint8_t* message) const {
         plan_.write_message(seen.pattern(rank), message);
     }
-    /// By the last find_best() or find_rest().
+    /// Since start(), without its first dive and with it.
     size_t spent() const { return spent_; }
+    size_t worked() const;
 
     Seen seen;        ///< as inputs. A word that contradicts a pinned bit is never there.
-    float floor = 0;  ///< no word that is not in `seen` costs less
+    float floor = 0;  ///< no word that is not in `seen` costs less; 0 until it has run
 
 private:
     /// A path that waits, just after a leaf.
@@ -48,9 +54,7 @@ private:
     };
 
     float* llrs() { return llrs_.front().lane; }
-    void begin(size_t wanted, bool follows);
-    bool run(size_t candidates);
-    bool stands_out();
+    float limit() const { return std::min(seen.limit(), ceiling_); }
     /// From leaf `first` on. If it follows, it keeps to the inputs as they are.
     template <bool Follows>
     void dive(size_t first, size_t from, float cost);
@@ -64,9 +68,11 @@ private:
     Rows llrs_;
     float first_cost_ = 0;      // of every word, where repeats disagree
     float ranks_per_cost_ = 0;  // 0 until a fork needs it
+    float ceiling_ = 0;
     size_t spent_ = 0;
     size_t last_start_ = 0;  // of the leaf that `llrs_` leads to
     std::vector<uint64_t> inputs_;
+    std::vector<uint64_t> word_;   // scratch
     std::vector<uint64_t> dives_;  // the inputs that each ended with
     std::vector<Fork> forks_;
     size_t fork_count_ = 0;

@@ -4,8 +4,10 @@
 
 #include <cfloat>
 #include <cmath>
+#include <optional>
 
 #include "engine/search/belief.h"
+#include "engine/search/relay.h"
 #include "engine/shortlist.h"
 #include "support/interrupt.h"
 
@@ -16,13 +18,13 @@ class SearchSearcher : public Searcher {
 public:
     SearchSearcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree)
         : plan_(plan),
-          tree_(std::move(tree)),
-          message_(plan.k),
           block_(Layout(2, plan.n)),
           sliced_(plan),
           basis_(plan),
           walk_(basis_),
-          belief_(basis_) {}
+          belief_(basis_) {
+        if (tree) relay_.emplace(std::move(tree), basis_, walk_);
+    }
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
@@ -31,18 +33,10 @@ public:
             slice_costs(plan_, block_.rows.data(), part.frames, sliced_);
             bool sorted = false;
             for (size_t lane = 0; lane < part.frames; ++lane) {
-                if (job.result == Result::decision && is_codeword(lane)) {
-                    basis_.write_sliced(sliced_, lane, part.message(lane));
-                    continue;
-                }
                 if (plan_.n > 256) poll_interrupt();
-                const bool decided = tree_ && try_tree(part, lane);
-                if (job.result == Result::decision && decided) {
-                    tree_->write_message(0, part.message(lane));
-                    continue;
-                }
+                if (decides_unsorted(part, lane)) continue;
                 if (!std::exchange(sorted, true)) sort_keys(plan_, part.frames, sliced_);
-                search(part, lane, decided);
+                search(part, lane);
             }
         }
     }
@@ -54,54 +48,20 @@ private:
         return failed == 0;
     }
 
-    /// Returns whether `floor` proves the best word. If not, the frame gets a gap.
-    bool bound(const Job& job, size_t lane, double floor, float best) const {
-        if (floor >= best) return true;
-        const float nats = gap(static_cast<float>(floor), best) * block_.scale.lane[lane];
-        job.gaps[lane] = std::max(nats, FLT_MIN);
-        return false;
-    }
-
-    /// Returns whether it has made the decision. A codeword is left as it is, whatever the result.
-    bool try_tree(const Job& job, size_t lane) {
-        tree_->start(block_.rows.data(), lane);
-        if (is_codeword(lane) || !tree_->find_best(job.effort.best)) return false;
-        bound(job, lane, tree_->floor, tree_->seen.cost(0));
-        return true;
-    }
-
-    const uint64_t* pattern_from_tree(size_t rank) {
-        tree_->write_message(rank, message_.data());
-        return basis_.pattern_of(message_.data());
-    }
-
-    /// Each of these two returns whether it has a proof.
-    bool find_best(const Job& job, size_t lane, bool decided) {
-        if (tree_) walk_.charge(tree_->spent());
-        if (tree_ && tree_->seen.size() > 0) {
-            const bool leads = decided || tree_->seen.cost(0) < walk_.best;
-            walk_.adopt(pattern_from_tree(0), leads, !job.is_sum());
+    /// Any other result takes the same first steps, so that it names the same word.
+    bool decides_unsorted(const Job& job, size_t lane) {
+        const bool is_decision = job.result == Result::decision;
+        if (is_codeword(lane)) {
+            if (is_decision) basis_.write_sliced(sliced_, lane, job.message(lane));
+            if (!is_decision && relay_) relay_->skip(block_.rows.data(), lane);
+            return is_decision;
         }
-        if (decided) return tree_->floor >= tree_->seen.cost(0);
-        return walk_.find_best(job.effort.best) ||
-               bound(job, lane, std::max<double>(walk_.floor, tree_ ? tree_->floor : 0),
-                     walk_.best);
+        if (!relay_ || !relay_->start(block_.rows.data(), lane, job.effort.best)) return false;
+        if (is_decision) relay_->write_message(job.message(lane));
+        return is_decision;
     }
 
-    bool find_rest(const Job& job, size_t wanted) {
-        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
-        if (tree_) {
-            const bool whole = tree_->find_rest(wanted, most - std::min(most, walk_.spent()));
-            walk_.charge(tree_->spent());
-            for (size_t rank = 0; rank < tree_->seen.size(); ++rank)
-                walk_.adopt(pattern_from_tree(rank), false, !job.is_sum());
-            // Sums go on, as they judge what is unseen by how far the walk has come.
-            if (whole && !job.is_sum()) return true;
-        }
-        return walk_.find_rest(most, !job.is_sum());
-    }
-
-    void search(const Job& job, size_t lane, bool decided) {
+    void search(const Job& job, size_t lane) {
         basis_.start(sliced_, lane);
         if (job.result == Result::decision && basis_.first_cost <= basis_.lightest) {
             return basis_.write_message(nullptr, job.message(lane));
@@ -112,9 +72,16 @@ private:
         basis_.expand();
         walk_.start(wanted, job.effort.exact);
         // The best word comes from the same walk whatever the result, so that all name the same.
-        const bool proved = find_best(job, lane, decided);
+        const bool proved = relay_ ? relay_->find_best(job.effort.best, !job.is_sum())
+                                   : walk_.find_best(job.effort.best);
+        const double floor = relay_ ? relay_->floor() : walk_.floor;
+        const float unseen = gap(static_cast<float>(floor), walk_.best) * scale;
+        if (!proved) job.gaps[lane] = std::max(unseen, FLT_MIN);
         if (!proved && job.effort.exact) return;
-        bool whole = wanted == 1 || !proved || find_rest(job, wanted);
+        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
+        bool whole = wanted == 1 || !proved ||
+                     (relay_ ? relay_->find_rest(job, wanted, scale, most)
+                             : walk_.find_rest(most, !job.is_sum()));
         if (!whole && job.effort.exact) {
             job.gaps[lane] = FLT_MIN;
             return;
@@ -144,18 +111,18 @@ private:
             for (size_t rank = 1; rank < job.list_size; ++rank) {
                 basis_.write_message(walk_.seen.pattern(rank), job.message(lane, rank));
                 scores[rank] = 0 - walk_.seen.cost(rank) * scale;
+                if (rank % kWordsBetweenPolls == 0) poll_interrupt();
             }
         }
     }
 
     const SearchPlan& plan_;
-    std::unique_ptr<PolarTree> tree_;  // only in the polar engine
-    std::vector<uint8_t> message_;
     CostBlock block_;
     Sliced sliced_;
     Basis basis_;
     Walk walk_;
     Belief belief_;
+    std::optional<Relay> relay_;  // only in the polar engine
 };
 
 class SearchEngine : public Engine {

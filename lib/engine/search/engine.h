@@ -6,8 +6,7 @@
 
 namespace gr::mailman::detail {
 
-/// The search engine's workspace. With a tree, that has each frame first, and the walk starts from
-/// the words that it finds.
+/// The search engine's workspace. With a tree, it is the polar engine's.
 std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree);
 
 }  // namespace gr::mailman::detail

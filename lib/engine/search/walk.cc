@@ -18,6 +18,10 @@ constexpr double kGrowth = 4;
 /// The candidates that take as long as building a lookahead, in the cache or outside it.
 size_t price_of(size_t bytes) { return bytes / (bytes <= 1 << 19 ? 300 : 100); }
 
+bool has_flips(const uint64_t* pattern, size_t words) {
+    return std::any_of(pattern, pattern + words, [](uint64_t word) { return word != 0; });
+}
+
 }  // namespace
 
 Walk::Walk(const Basis& basis)
@@ -33,7 +37,7 @@ void Walk::start(size_t wanted, bool bundles) {
     bundles_ = bundles && basis_.plan.width == 1 && basis_.plan.k <= kMostBundled + 4;
     bundle_gain_ = 0;
     wanted_ = wanted;
-    for_list_ = exhausted_ = false;
+    begun_ = for_list_ = exhausted_ = false;
     first_ = basis_.free;
     depth_ = floor_depth_ = lookahead_.depth = last_work_ = 0;
     spent_ = 1;
@@ -47,30 +51,33 @@ void Walk::start(size_t wanted, bool bundles) {
     seen.offer(best, best_pattern.data());
 }
 
-void Walk::adopt(const uint64_t* pattern, bool decides, bool with_ties) {
-    const size_t words = pattern_.size();
-    const auto is_empty = [&](const uint64_t* bits) {
-        return std::all_of(bits, bits + words, [](uint64_t word) { return word == 0; });
-    };
-    std::copy_n(pattern, words, pattern_.begin());
+/// `pattern_` becomes the same without flips of the free positions. Returns whether any are left.
+bool Walk::without_free_flips(const uint64_t* pattern) {
+    std::copy_n(pattern, pattern_.size(), pattern_.begin());
     for (size_t j = 0; j < basis_.free; ++j) pattern_[j / 64] &= ~(uint64_t{1} << j % 64);
+    return has_flips(pattern_.data(), pattern_.size());
+}
+
+void Walk::challenge(const uint64_t* pattern) {
+    // The first word's cost was added in another order, so it could seem to beat itself.
+    if (!without_free_flips(pattern)) return;
     const float cost = basis_.cost_of(pattern, &flipped_[basis_.plan.width]);
-    if (decides) {
-        // The first word's cost was added in another order, and must not round in two ways.
-        best = is_empty(pattern_.data()) ? basis_.first_cost : cost;
-        if (wanted_ > 1) {
-            seen.reset(wanted_);
-            // As in fill(), a word that beats the decision counts as a tie.
-            seen.offer(std::max(best, basis_.first_cost), best_pattern.data());
-        }
-        std::copy_n(pattern, words, best_pattern.begin());
-    }
-    const uint64_t* offered = with_ties ? pattern : pattern_.data();
-    if (wanted_ > 1 && !is_empty(offered)) seen.offer(cost, offered);
+    if (cost >= best) return;
+    best = cost;
+    std::copy_n(pattern, best_pattern.size(), best_pattern.begin());
+}
+
+void Walk::add_to_list(const uint64_t* pattern, bool with_ties) {
+    if (wanted_ == 1) return;
+    // start() has put the first word there.
+    if (!(with_ties ? has_flips(pattern, pattern_.size()) : without_free_flips(pattern))) return;
+    const float cost = basis_.cost_of(pattern, &flipped_[basis_.plan.width]);
+    seen.offer(cost, with_ties ? pattern : pattern_.data());
 }
 
 bool Walk::find_best(size_t candidates) {
     if (basis_.impossible || floor >= best) return true;
+    if (std::exchange(begun_, true)) return run(candidates);
     allowed_ = candidates;
     // Single flips mostly find the best word, and then little is left under its cost.
     most_flips_ = 1;
@@ -336,16 +343,22 @@ void Walk::visit_ahead(size_t from, float cost, size_t level, uint64_t flipped, 
 
 void Walk::fill() {
     seen.settle();
-    std::fill(pattern_.begin(), pattern_.end(), 0);
-    while (seen.size() < wanted_) {
-        for (size_t missing = wanted_ - seen.size(); missing > 0; --missing) {
-            ++pattern_[0];
-            // Only a tiny budget leaves a better word here. It counts as a tie, beside the gap.
-            const float cost = basis_.cost_of(pattern_.data(), flipped_.data());
-            seen.offer(std::max(cost, best), pattern_.data());
-        }
-        seen.settle();
+    // The patterns 1, 2, 3 and so on, but for those that are there.
+    taken_.assign(seen.size() < wanted_ ? wanted_ + 1 : 0, false);
+    for (size_t rank = 0; rank < seen.size() && !taken_.empty(); ++rank) {
+        const uint64_t* pattern = seen.pattern(rank);
+        if (pattern[0] <= wanted_ && !has_flips(pattern + 1, pattern_.size() - 1))
+            taken_[pattern[0]] = true;
     }
+    std::fill(pattern_.begin(), pattern_.end(), 0);
+    for (size_t missing = wanted_ - seen.size(); missing > 0;) {
+        if (taken_[++pattern_[0]]) continue;
+        // Only a tiny budget leaves a better word here. It counts as a tie, beside the gap.
+        const float cost = basis_.cost_of(pattern_.data(), flipped_.data());
+        seen.offer(std::max(cost, best), pattern_.data());
+        --missing;
+    }
+    seen.settle();
     seen.put_first(best_pattern.data());
 }
 

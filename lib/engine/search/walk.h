@@ -22,11 +22,12 @@ public:
     /// With `bundles`, it may look at 64 words for the price of three, and see more than the
     /// floor says.
     void start(size_t wanted, bool bundles);
-    /// Takes in a word that was found in some other way. With `decides`, just after start(), it
-    /// becomes the best whatever it costs. Without `with_ties`, `seen` gets it as find_rest() would
-    /// meet it.
-    void adopt(const uint64_t* pattern, bool decides, bool with_ties);
-    /// Each returns whether it has a proof: for the best word, and for all that are wanted.
+    /// These two take in a word that was found in some other way: as the best, if it is cheaper,
+    /// and into `seen`, as find_rest() would put it there.
+    void challenge(const uint64_t* pattern);
+    void add_to_list(const uint64_t* pattern, bool with_ties);
+    /// Each returns whether it has a proof: for the best word, and for all that are wanted. A
+    /// further call goes on from there.
     bool find_best(size_t candidates);
     /// Without `with_ties`, each word stands for all that differ from it in free positions.
     bool find_rest(size_t candidates, bool with_ties);
@@ -47,6 +48,7 @@ public:
     double floor = 0;  ///< no word that has not been seen costs less
 
 private:
+    bool without_free_flips(const uint64_t* pattern);
     bool run(size_t candidates);
     bool pass(double ceiling, size_t most);
     size_t usable_end(double ceiling) const;
@@ -76,6 +78,7 @@ private:
     float bundle_gain_ = 0;  // 0 without a bundle
     bool bundles_ = false;
     size_t wanted_ = 0;
+    bool begun_ = false;
     bool for_list_ = false;
     bool exhausted_ = false;
     size_t first_ = 0;
@@ -95,6 +98,7 @@ private:
     std::vector<uint16_t> path_;
     std::vector<uint64_t> flipped_;  // at each level, where one word cannot hold the checks
     std::vector<uint64_t> pattern_;
+    std::vector<bool> taken_;
 };
 
 }  // namespace gr::mailman::detail

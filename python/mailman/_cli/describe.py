@@ -57,7 +57,9 @@ def _info(options: argparse.Namespace) -> None:
         try:
             plan = Decoder(code, channel).plan
         except ValueError as error:
-            advice = "search, with --budget" if "Pass a budget" in str(error) else f"none: {error}"
+            advice = f"none: {error}"
+            if "Pass a budget" in str(error):
+                advice = f"{Decoder(code, channel, budget=1).plan.engine}, with --budget"
             print(f"{name:23}{advice}")
         else:
             print(f"{name:23}{plan.engine:10}{plan.operations:>14,.0f}{_bytes(plan.memory):>12}")

@@ -1,0 +1,97 @@
+#include "engine/search/relay.h"
+
+#include "support/interrupt.h"
+
+namespace gr::mailman::detail {
+namespace {
+
+// The tree's share of a round, and its share once the best word looks like the one that was sent.
+constexpr double kTreeShare = 0.3;
+constexpr double kHopefulShare = 0.9;
+// The walk starts with an elimination, which the first round is to outweigh. It has this many
+// candidates, and one more for each so many bits of the generator.
+constexpr size_t kLeastRound = 4096;
+constexpr size_t kBitsForACandidate = 8;
+constexpr size_t kRoundGrowth = 8;
+// Runners-up get this many times the tree's work on the best word, if the budget has room.
+constexpr size_t kRestFactor = 8;
+// A posterior can do without the words that lie this many nats behind.
+constexpr float kPosteriorNats = 10;
+
+size_t share_of(size_t candidates, double share) {
+    return static_cast<size_t>(share * static_cast<double>(candidates));
+}
+
+}  // namespace
+
+Relay::Relay(std::unique_ptr<PolarTree> tree, Basis& basis, Walk& walk)
+    : tree_(std::move(tree)),
+      basis_(basis),
+      walk_(walk),
+      first_round_(kLeastRound + basis.plan.n * basis.plan.k / kBitsForACandidate),
+      message_(basis.plan.k) {}
+
+void Relay::skip(const Row* costs, size_t lane) {
+    tree_->load(costs, lane);
+    proved_ = false;
+}
+
+bool Relay::start(const Row* costs, size_t lane, size_t candidates) {
+    tree_->load(costs, lane);
+    tree_->start(1, kInfinity);
+    proved_ = tree_turn(std::min(candidates, first_round_), kInfinity);
+    return proved_;
+}
+
+bool Relay::tree_turn(size_t candidates, float ceiling) {
+    const size_t before = tree_->spent();
+    tree_->lower_ceiling(ceiling);
+    return tree_->run(before + share_of(candidates, kTreeShare)) ||
+           (tree_->stands_out() && tree_->run(before + share_of(candidates, kHopefulShare)));
+}
+
+const uint64_t* Relay::pattern_of(size_t rank) {
+    tree_->write_message(rank, message_.data());
+    return basis_.pattern_of(message_.data());
+}
+
+bool Relay::find_best(size_t candidates, bool with_ties) {
+    const bool has_decided = proved_;
+    size_t charged = 0;
+    for (size_t end = std::min(candidates, first_round_);;) {
+        walk_.charge(tree_->spent() - charged);
+        charged = tree_->spent();
+        if (tree_->seen.size() > 0) {
+            const uint64_t* pattern = pattern_of(0);
+            walk_.challenge(pattern);
+            walk_.add_to_list(pattern, with_ties);
+            // A plain decision has been made without the walk, so that word must win any tie.
+            if (has_decided)
+                std::copy_n(pattern, walk_.best_pattern.size(), walk_.best_pattern.begin());
+        }
+        if (proved_ || walk_.find_best(end)) return true;
+        if (end == candidates) return tree_->floor >= walk_.best;
+        end = end > candidates / kRoundGrowth ? candidates : end * kRoundGrowth;
+        proved_ = tree_turn(end - std::min(end, walk_.spent()), walk_.best);
+    }
+}
+
+bool Relay::find_rest(const Job& job, size_t wanted, float scale, size_t candidates) {
+    const size_t left = job.effort.all - std::min(job.effort.all, walk_.spent());
+    const size_t own =
+        std::max(share_of(std::min(left, job.effort.rest), kTreeShare),
+                 std::min(share_of(left, kHopefulShare), kRestFactor * tree_->worked()));
+    const bool is_posterior = job.result == Result::posterior;
+    tree_->start(wanted, is_posterior ? walk_.best + kPosteriorNats / scale : kInfinity);
+    const bool whole = tree_->run(own) && tree_->seen.size() == wanted;
+    walk_.charge(tree_->spent());
+    for (size_t rank = 0; rank < tree_->seen.size(); ++rank) {
+        walk_.add_to_list(pattern_of(rank), !job.is_sum());
+        if (rank % kWordsBetweenPolls == kWordsBetweenPolls - 1) poll_interrupt();
+    }
+    // Sums go on, as they judge what is unseen by how far the walk has come.
+    if (whole && !job.is_sum()) return true;
+    return walk_.find_rest(std::min(job.effort.all, candidates + tree_->spent()), !job.is_sum());
+}
+
+}  // namespace gr::mailman::detail
