@@ -127,6 +127,9 @@ def polar() -> None:
         y = random.normal(0, sigma_at(code, ebn0 or 0), (frames, code.n)).astype("f4")
         y += 0 if ebn0 is None else 2.0 * code.encode(sent) - 1
         decoders = {e: mm.Decoder(code, mm.AWGN(), e, budget=budget) for e in ("search", "polar")}
+        auto = mm.Decoder(code, mm.AWGN(), budget=budget)
+        if auto.plan.engine == "polar":  # forced, its margins would take the whole budget
+            decoders["polar"] = auto
         few = y[: frames // 10]
         t = race({e: (partial(d.decode, y), frames) for e, d in decoders.items()}, 0, rounds=3)
         margins = race(
