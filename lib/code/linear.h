@@ -68,7 +68,7 @@ private:
     std::vector<Matrix> inner_codes_;
     std::vector<size_t> polar_places_;
     // Binary codes with n <= 64 only: for each eight rows, the packed word of each byte of the
-    // message. The last eight overlap those before, and have the offset too.
+    // message. The last table takes the message's last byte, for the rows left over and the offset.
     std::vector<std::array<uint64_t, 256>> words_by_byte_;
 };
 

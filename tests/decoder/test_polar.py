@@ -61,6 +61,13 @@ def test_long_lists_come_back_to_forks_at_the_last_input(name, size, random):
 
 
 @pytest.mark.parametrize("engine", ["polar", "search"])
+def test_an_exact_list_repeats_no_word_among_ties_that_round_apart(engine, random):
+    y = 0.1 * np.round(random.normal(0, 2.5, (1000, 32)))
+    lists = mm.Decoder(named("ebch(32,16)"), mm.LLR(), engine).decode_list(y, 8)[0]
+    assert np.diff(np.sort(reference.numbers(lists))).all()
+
+
+@pytest.mark.parametrize("engine", ["polar", "search"])
 def test_padding_repeats_no_word_among_ties_that_round_apart(engine, random):
     for _ in range(20):
         code = random_polar(random, 32, 6, 4, "whole")[0]

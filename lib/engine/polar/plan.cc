@@ -10,8 +10,8 @@ namespace {
 
 // `doubt` is for a channel that erases this share of as many positions as the code has checks.
 constexpr double kErasedShare = 0.75;
-// Past this many steps a reading takes over a tenth of a second, and only the first is tried.
-constexpr double kMostElimination = 1e10;
+// Further readings are tried while all their eliminations take at most about a second.
+constexpr double kMostSteps = 5e10;
 
 /// Calls `join` on the pairs of each stage, from the outputs to the inputs.
 template <class T, class Join>
@@ -143,8 +143,11 @@ PolarPlan PolarPlan::of(const Linear& code) {
     PolarPlan best = placed(code, places, levels, false);
     const bool is_whole = best.positions.size() == best.size();
     const auto rows = static_cast<double>(best.pivots.size() + best.size() - best.positions.size());
-    if (rows * rows * static_cast<double>(best.size()) > kMostElimination) return best;
+    const double steps = rows * rows * static_cast<double>(best.size());
+    double spent = steps;
     const auto consider = [&](bool shortened) {
+        spent += steps;
+        if (spent > kMostSteps) return;
         PolarPlan plan = placed(code, places, levels, shortened);
         if (plan.doubt < best.doubt) best = std::move(plan);
     };

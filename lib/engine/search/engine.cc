@@ -48,7 +48,8 @@ private:
         return failed == 0;
     }
 
-    /// Any other result takes the same first steps, so that it names the same word.
+    /// Returns whether it has written a decision, which a codeword or the tree can give without
+    /// sorting. Any other result takes the same first steps, so that it names the same word.
     bool decides_unsorted(const Job& job, size_t lane) {
         const bool is_decision = job.result == Result::decision;
         if (is_codeword(lane)) {
@@ -71,7 +72,7 @@ private:
             job.is_sum() ? Belief::kWords : Shortlist::size_for(job.result, job.list_size);
         basis_.expand();
         walk_.start(wanted, job.effort.exact);
-        // The best word comes from the same walk whatever the result, so that all name the same.
+        // The best word comes from the same steps whatever the result, so that all name the same.
         const bool proved = relay_ ? relay_->find_best(job.effort.best, !job.is_sum())
                                    : walk_.find_best(job.effort.best);
         const double floor = relay_ ? relay_->floor() : walk_.floor;

@@ -1,5 +1,5 @@
 // The polar engine serves polar and Reed-Muller codes, with any checks in front. It is the search
-// engine behind a search of the polar transform's tree, which proves far weaker frames.
+// engine, in turns with a search of the polar transform's tree, which proves far weaker frames.
 #include "engine/search/engine.h"
 
 namespace gr::mailman::detail {

@@ -78,6 +78,7 @@ bool Relay::find_best(size_t candidates, bool with_ties) {
 
 bool Relay::find_rest(const Job& job, size_t wanted, float scale, size_t candidates) {
     const size_t left = job.effort.all - std::min(job.effort.all, walk_.spent());
+    // Its share of what runners-up get, or more if a frame's proof has shown that it needs more.
     const size_t own =
         std::max(share_of(std::min(left, job.effort.rest), kTreeShare),
                  std::min(share_of(left, kHopefulShare), kRestFactor * tree_->worked()));

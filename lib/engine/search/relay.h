@@ -20,8 +20,9 @@ public:
     /// Of the word that start() has proved.
     void write_message(uint8_t* message) const { tree_->write_message(0, message); }
 
-    /// After the walk's start(), these stand in for its functions of the same names.
+    /// These two follow the walk's start(), and each returns whether it has a proof.
     bool find_best(size_t candidates, bool with_ties);
+    /// `candidates` is the walk's own limit. The tree's work comes on top, within the job's budget.
     bool find_rest(const Job& job, size_t wanted, float scale, size_t candidates);
     double floor() const { return std::max<double>(walk_.floor, tree_->floor); }
 

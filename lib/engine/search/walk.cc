@@ -252,7 +252,8 @@ inline void Walk::consider(float cost, size_t level, uint64_t flipped) {
 void Walk::keep(float cost, size_t level) {
     std::fill(pattern_.begin(), pattern_.end(), 0);
     for (size_t i = 0; i < level; ++i) pattern_[path_[i] / 64] |= uint64_t{1} << path_[i] % 64;
-    if (wanted_ > 1) seen.offer(cost, pattern_.data());
+    // A bundle meets the first word again, whose cost start() has added in another order.
+    if (wanted_ > 1 && level > 0) seen.offer(cost, pattern_.data());
     if (cost < best && !for_list_) {
         best = cost;
         best_pattern = pattern_;

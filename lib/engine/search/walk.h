@@ -27,7 +27,7 @@ public:
     void challenge(const uint64_t* pattern);
     void add_to_list(const uint64_t* pattern, bool with_ties);
     /// Each returns whether it has a proof: for the best word, and for all that are wanted. A
-    /// further call goes on from there.
+    /// further call keeps the floor and the words, and takes a pass that was cut short again.
     bool find_best(size_t candidates);
     /// Without `with_ties`, each word stands for all that differ from it in free positions.
     bool find_rest(size_t candidates, bool with_ties);
