@@ -138,12 +138,16 @@ def test_the_posterior_is_calibrated(name, ebn0):
 
 
 def test_the_posterior_knows_the_runner_up_of_a_long_code():
-    code = named("rm(4,9)")
-    _, y, sigma = noisy(code, 300, 3.5)
+    lost = np.array([0.45])  # each input's chance on an erasure channel, to freeze the worst
+    while len(lost) < 512:
+        lost = np.column_stack([2 * lost - lost**2, lost**2]).ravel()
+    code = mm.Code.from_polar(512, np.argsort(lost)[256:])
+    _, y, sigma = noisy(code, 1000, 2.5)
     decoder = mm.Decoder(code, mm.AWGN(sigma), budget=2**17)
     margins, posteriors = (
         decoder.decode_with_reliability(y, m)[1] for m in ("margin", "posterior")
     )
+    assert (margins < 2).sum() > 20
     assert (posteriors <= 1 / (1 + np.exp(-margins)) + 0.01).all()
 
 
