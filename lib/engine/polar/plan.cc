@@ -1,6 +1,9 @@
 #include "engine/polar/plan.h"
 
+#include <gnuradio/mailman/limits.h>
+
 #include <algorithm>
+#include <array>
 
 #include "support/bits.h"
 #include "support/lanes.h"
@@ -58,12 +61,12 @@ Matrix input_rows(const Linear& code, const PolarPlan& plan, const std::vector<s
     return {code.field(), k, size + k, rows.data()};
 }
 
-std::vector<uint64_t> packed_columns(const Matrix& matrix, size_t first, size_t count) {
+std::vector<uint64_t> first_columns(const Matrix& matrix, size_t count) {
     const size_t words = divide_up(count, 64);
     std::vector<uint64_t> packed(matrix.rows() * words);
     for (size_t r = 0; r < matrix.rows(); ++r) {
         for (size_t c = 0; c < count; ++c)
-            packed[r * words + c / 64] |= uint64_t{matrix.at(r, first + c)} << c % 64;
+            packed[r * words + c / 64] |= uint64_t{matrix.at(r, c)} << c % 64;
     }
     return packed;
 }
@@ -83,7 +86,7 @@ void add_leaves(PolarPlan& plan, size_t start, size_t level) {
 }
 
 /// On erasures, a free input that is lost adds an unknown, and a frozen one that is not lost can
-/// remove one. See arXiv:2103.16680.
+/// remove one.
 double doubt_of(const PolarPlan& plan) {
     const auto n = static_cast<double>(plan.positions.size());
     std::vector<double> lost(plan.size(), plan.unsent == 0 ? 1 : 0);
@@ -121,8 +124,8 @@ PolarPlan placed(const Linear& code, const std::vector<size_t>& places, size_t l
     Matrix rows =
         input_rows(code, plan, shortened ? std::vector<size_t>() : complement(places, plan.size()));
     plan.pivots = rows.reduce();
-    plan.rows = packed_columns(rows, 0, plan.size());
-    plan.messages = packed_columns(rows, plan.size(), rows.rows());
+    plan.rows = first_columns(rows, plan.size());
+    plan.messages = rows.select_columns(complement(complement({}, plan.size()), rows.columns()));
     add_leaves(plan, 0, levels);
     plan.doubt = doubt_of(plan);
     return plan;
@@ -160,12 +163,10 @@ PolarPlan PolarPlan::of(const Linear& code) {
 
 void PolarPlan::write_message(const uint64_t* inputs, uint8_t* message) const {
     const size_t k = pivots.size();
-    for (size_t w = 0, width = divide_up(k, 64); w < width; ++w) {
-        uint64_t sum = 0;
-        for (size_t r = 0; r < k; ++r)
-            sum ^= messages[r * width + w] * (inputs[pivots[r] / 64] >> pivots[r] % 64 & 1);
-        for (size_t i = 64 * w; i < std::min(k, 64 * w + 64); ++i, sum >>= 1) message[i] = sum & 1;
-    }
+    std::array<uint8_t, limits::length> free;  // NOLINT(*-member-init): filled just below
+    for (size_t r = 0; r < k; ++r) free[r] = inputs[pivots[r] / 64] >> pivots[r] % 64 & 1;
+    std::fill_n(message, k, 0);
+    messages->accumulate(free.data(), message);
 }
 
 }  // namespace gr::mailman::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "code/linear.h"
@@ -41,7 +42,7 @@ struct PolarPlan {
     std::vector<Leaf> leaves;
     std::vector<uint64_t> rows;      ///< for each free input, the inputs that change with it
     std::vector<size_t> pivots;      ///< the free inputs
-    std::vector<uint64_t> messages;  ///< for each of them, the message bits that change with it
+    std::optional<Matrix> messages;  ///< for each of them, the message bits that change with it
     /// The most free inputs that are expected to be undecided at once, on a weak frame. The paths
     /// that a search must follow grow exponentially with it.
     double doubt = 0;
