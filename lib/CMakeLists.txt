@@ -38,8 +38,10 @@ add_library(
     engine/mailman/sections.cc
     engine/mailman/shape.cc
     engine/mailman/sums.cc
+    engine/polar/engine.cc
     engine/polar/kernels.cc
     engine/polar/plan.cc
+    engine/polar/relay.cc
     engine/polar/tree.cc
     engine/screen/direct.cc
     engine/screen/leader.cc
@@ -50,8 +52,6 @@ add_library(
     engine/search/kernels.cc
     engine/search/lookahead.cc
     engine/search/plan.cc
-    engine/search/polar.cc
-    engine/search/relay.cc
     engine/search/walk.cc
     engine/syndrome/cosets.cc
     engine/syndrome/engine.cc
@@ -85,18 +85,15 @@ target_compile_options(gnuradio-mailman-core PRIVATE -ffp-contract=off)
 set_source_files_properties(engine/trellis/beam.cc engine/trellis/trace.cc
                             PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
 target_link_libraries(gnuradio-mailman-core PRIVATE Threads::Threads)
+include(${PROJECT_SOURCE_DIR}/cmake/Highway.cmake)
+target_include_directories(gnuradio-mailman-core SYSTEM PRIVATE ${HWY_INCLUDE_DIR})
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
     # Highway's other x86 targets gain these kernels nothing, and each takes time to build.
     set(disabled "~(HWY_AVX3|HWY_AVX2|HWY_SSE4|HWY_EMU128|HWY_SCALAR)")
-    find_package(hwy 1.0.3 CONFIG REQUIRED)
-    target_link_libraries(gnuradio-mailman-core PRIVATE hwy::hwy)
 else()
-    # One target, the compiler's own, needs only Highway's headers. On aarch64 that is NEON, whose
-    # run-time check would demand the AES instructions that a Raspberry Pi 4 lacks. SVE's vectors
-    # have no size at compile time.
+    # One target, the compiler's own. On aarch64 that is NEON without the AES instructions, which a
+    # Raspberry Pi 4 lacks. SVE's vectors have no size at compile time.
     set(disabled "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128")
-    find_path(HWY_INCLUDE_DIR hwy/highway.h REQUIRED)
-    target_include_directories(gnuradio-mailman-core SYSTEM PRIVATE ${HWY_INCLUDE_DIR})
     target_compile_definitions(gnuradio-mailman-core PRIVATE HWY_COMPILE_ONLY_STATIC)
 endif()
 target_compile_definitions(gnuradio-mailman-core PRIVATE "HWY_DISABLED_TARGETS=(${disabled})")

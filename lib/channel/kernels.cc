@@ -222,12 +222,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(transpose);
-HWY_EXPORT(antipodal);
-HWY_EXPORT(gaussian);
-HWY_EXPORT(matched);
-HWY_EXPORT(repeats);
-HWY_EXPORT(soft_repeats);
+MAILMAN_EXPORT(transpose);
+MAILMAN_EXPORT(antipodal);
+MAILMAN_EXPORT(gaussian);
+MAILMAN_EXPORT(matched);
+MAILMAN_EXPORT(repeats);
+MAILMAN_EXPORT(soft_repeats);
 
 void transpose_frames(const float* frames, size_t count, size_t width, Row* rows) {
     MAILMAN_DISPATCH(transpose)(frames, count, width, rows);

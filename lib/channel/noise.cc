@@ -140,8 +140,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(add_noise_kernel);
-HWY_EXPORT(send_bits_kernel);
+MAILMAN_EXPORT(add_noise_kernel);
+MAILMAN_EXPORT(send_bits_kernel);
 
 void add_noise(float* samples, size_t count, float sigma, uint64_t key) {
     MAILMAN_DISPATCH(add_noise_kernel)(samples, count, sigma, key);

@@ -12,15 +12,18 @@ namespace {
 struct Registration {
     const char* name;
     std::unique_ptr<Engine> (*make)(const Code&, const Metric&);
+    Role role = Role::exhaustive;
+    bool needs_budget = false;  ///< for "auto" to spend the time on its analysis
 };
 
+/// Of two stand-ins that both beat the search, the first is taken.
 constexpr std::array<Registration, 7> kEngines = {{{"mailman", mailman_engine},
                                                    {"syndrome", syndrome_engine},
                                                    {"trellis", trellis_engine},
                                                    {"hadamard", hadamard_engine},
-                                                   {"search", search_engine},
-                                                   {"listing", listing_engine},
-                                                   {"polar", polar_engine}}};
+                                                   {"search", search_engine, Role::search},
+                                                   {"listing", listing_engine, Role::stand_in},
+                                                   {"polar", polar_engine, Role::stand_in, true}}};
 
 // What a search may cost before an exhaustive engine takes over, as a share of that engine's time.
 constexpr double kSearchShare = 0.3;
@@ -35,9 +38,9 @@ constexpr double kAmpleCandidates = 1 << 22;
 constexpr double kMostBuildingCycles = 1.5e9;
 // To do without such tables, a search may take this many times their time on a frame of noise.
 constexpr double kSlowdownWithoutTables = 8;
-// A listing with a bounded time on noise goes first if it is this many times quicker on a good
-// frame.
-constexpr double kListingSpeedup = 2;
+// A search with a bounded time on noise goes first if it is this many times quicker on a good
+// frame, candidates included.
+constexpr double kLeastSpeedup = 2;
 // A search takes about this many times as long on noise as on a good frame.
 constexpr double kNoiseSlowdown = 20;
 // The share of frames whose two best words are taken to be within rounding, as with hard samples.
@@ -53,16 +56,32 @@ const char* name_of(Result result) {
     return kNames[static_cast<size_t>(result)];
 }
 
-bool searches(const std::string& name) {
-    return name == "search" || name == "listing" || name == "polar";
+/// Null for "auto".
+const Registration* registered_as(const std::string& wanted) {
+    std::string known = "auto";
+    for (const Registration& engine : kEngines) {
+        if (engine.name == wanted) return &engine;
+        known += text(", ", engine.name);
+    }
+    if (wanted != "auto") refuse("engine='", wanted, "': it must be one of ", known);
+    return nullptr;
 }
 
-bool takes_part(const std::string& name, const std::string& wanted, size_t budget) {
-    if (wanted == "auto") return name != "polar" || budget > 0;
-    if (name == wanted || !searches(wanted)) return name == wanted;
-    // The others that search stand on the search engine. Without a budget, all need the exhaustive
-    // engines for the frames that resist.
-    return searches(name) ? name == "search" : budget == 0;
+bool takes_part(const Registration& engine, const Registration* wanted, size_t budget) {
+    if (wanted == nullptr) return budget > 0 || !engine.needs_budget;
+    if (&engine == wanted || wanted->role == Role::exhaustive) return &engine == wanted;
+    // Without a budget, whatever searches needs the exhaustive engines for the frames that resist.
+    return engine.role == Role::search || (engine.role == Role::exhaustive && budget == 0);
+}
+
+std::unique_ptr<PooledEngine> analyse(const Registration& engine, const Code& code,
+                                      const Metric& metric) {
+    try {
+        return std::make_unique<PooledEngine>(engine.name, engine.role, engine.make(code, metric),
+                                              "");
+    } catch (const std::invalid_argument& reason) {
+        return std::make_unique<PooledEngine>(engine.name, engine.role, nullptr, reason.what());
+    }
 }
 
 bool builds_slowly(const Route& route) {
@@ -118,26 +137,16 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
       code_(code),
       sent_(sent == 0 ? code.n() : sent),
       certain_(metric.certain) {
-    std::string known = "auto";
-    for (const auto& [name, make] : kEngines) {
-        known += text(", ", name);
-        if (!takes_part(name, wanted_, budget)) continue;
-        try {
-            engines_.push_back(std::make_unique<PooledEngine>(name, make(code, metric), ""));
-        } catch (const std::invalid_argument& reason) {
-            engines_.push_back(std::make_unique<PooledEngine>(name, nullptr, reason.what()));
-        }
-    }
-    if (engines_.empty()) refuse("engine='", wanted_, "': it must be one of ", known);
-    for (const auto& pooled : engines_) {
-        if (pooled->name == wanted_) forced_ = pooled.get();
-        if (pooled->name == "search") search_ = pooled.get();
+    const Registration* wanted = registered_as(wanted_);
+    for (const Registration& each : kEngines) {
+        if (!takes_part(each, wanted, budget)) continue;
+        PooledEngine* pooled = engines_.emplace_back(analyse(each, code, metric)).get();
+        if (&each == wanted) forced_ = pooled;
+        if (each.role == Role::search) search_ = pooled;
+        if (each.role != Role::stand_in || !pooled->engine || stand_in_ != nullptr) continue;
         // On pure erasures the search is an elimination, which nothing beats.
-        if (!pooled->engine ||
-            (pooled.get() != forced_ && (certain_ || !pooled->engine->beats_search())))
-            continue;
-        if (pooled->name == "listing") listing_ = pooled.get();
-        if (pooled->name == "polar") polar_ = pooled.get();
+        if (&each == wanted || (!certain_ && pooled->engine->service().beats_search))
+            stand_in_ = pooled;
     }
 }
 
@@ -165,7 +174,7 @@ bool Planner::can_search() const {
 }
 
 Route Planner::choose(Result result, size_t list_size) const {
-    if (searches(wanted_) && !can_search()) give_up(result, forced_->obstacle);
+    if (must_search() && !can_search()) give_up(result, forced_->obstacle);
     // Only the search knows which word a budget reaches, so it gives every result or none.
     if (can_search() && decision_ != nullptr && decision_->exhaustive == nullptr) {
         return only_search(result, list_size);
@@ -173,10 +182,10 @@ Route Planner::choose(Result result, size_t list_size) const {
     std::string reasons;
     Route route = cheapest_exhaustive(result, list_size, reasons);
     if (route.exhaustive == nullptr) {
-        if (can_search() &&
-            (budget_ > 0 || (certain_ && decision_ == nullptr && listing_ == nullptr))) {
-            return only_search(result, list_size);
-        }
+        const bool eliminates =
+            certain_ && decision_ == nullptr &&
+            (stand_in_ == nullptr || stand_in_->engine->service().fills_erasures);
+        if (can_search() && (budget_ > 0 || eliminates)) return only_search(result, list_size);
         give_up(result, reasons);
     }
     if (!can_search()) return route;
@@ -188,7 +197,8 @@ Route Planner::choose(Result result, size_t list_size) const {
 Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const {
     Route best;
     for (const auto& pooled : engines_) {
-        if (searches(pooled->name) && (pooled->engine || pooled.get() != search_)) continue;
+        // What stops the search engine is among the reasons too.
+        if (pooled->role == Role::stand_in || (pooled.get() == search_ && pooled->engine)) continue;
         Estimate estimate = pooled->engine ? pooled->engine->estimate(result, list_size)
                                            : impossible(pooled->obstacle);
         if (estimate.obstacle.empty() && estimate.memory > limits::memory) {
@@ -212,8 +222,11 @@ Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string&
 }
 
 PooledEngine* Planner::search_for(Result result, bool exact) const {
-    if (listing_ != nullptr) return gives_llrs(result) ? search_ : listing_;
-    return polar_ != nullptr && (polar_ == forced_ || !exact) ? polar_ : search_;
+    if (stand_in_ == nullptr) return search_;
+    const Service service = stand_in_->engine->service();
+    const bool can = service.gives_llrs || !gives_llrs(result);
+    const bool should = service.pays_when_exact || !exact || stand_in_ == forced_;
+    return can && should ? stand_in_ : search_;
 }
 
 Route Planner::with_search_first(Route route, Result result, size_t list_size) const {
@@ -223,16 +236,16 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
     const double exhaustive = route.estimate.cycles;
     double cycles = kSearchShare * exhaustive - search.cycles;
     // A runner-up takes as long to find as a word in pure noise.
-    if (first != listing_ && result != Result::decision &&
+    if (!search.counts_candidates && result != Result::decision &&
         exhaustive < kNoiseSlowdown * search.cycles)
         cycles = 0;
     double candidates = cycles / search.candidate_cycles;
     const bool gains =
-        cycles > 0 || (first == listing_ && kListingSpeedup * search.cycles < exhaustive);
+        cycles > 0 || (search.counts_candidates && kLeastSpeedup * search.cycles < exhaustive);
     const bool is_bounded = gains && search.most_cycles < kMostSlowdown * exhaustive;
     const bool spares_tables = budget_ > 0 && builds_slowly(route) &&
                                search.most_cycles < kSlowdownWithoutTables * exhaustive;
-    if (searches(wanted_) || is_bounded || spares_tables)
+    if (must_search() || is_bounded || spares_tables)
         candidates = std::max(candidates, kAmpleCandidates);
     if (candidates < kLeastCandidates) return route;
     const auto most = static_cast<size_t>(candidates);
@@ -240,7 +253,7 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
     route.search = first;
     route.effort = {shares ? decision_->effort.best : most, most, most, true};
     route.estimate.memory += search.memory;
-    if (first == listing_) route.estimate.operations = search.operations;
+    if (search.counts_candidates) route.estimate.operations = search.operations;
     return route;
 }
 

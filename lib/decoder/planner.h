@@ -11,17 +11,25 @@ namespace gr::mailman::detail {
 /// "auto", and then each engine's.
 std::vector<std::string> engine_names();
 
+/// An exhaustive engine takes the same time on every frame. The search engine stops at a proof, and
+/// so does a stand-in, which is built on it and takes its place for the codes that it knows.
+enum class Role { exhaustive, search, stand_in };
+
 /// An engine, with the workspaces that no thread is using.
 class PooledEngine {
 public:
-    PooledEngine(std::string name, std::unique_ptr<Engine> engine, std::string obstacle)
-        : name(std::move(name)), engine(std::move(engine)), obstacle(std::move(obstacle)) {}
+    PooledEngine(std::string name, Role role, std::unique_ptr<Engine> engine, std::string obstacle)
+        : name(std::move(name)),
+          role(role),
+          engine(std::move(engine)),
+          obstacle(std::move(obstacle)) {}
 
     /// Builds the tables for a result, unless they are there. run() does so too.
     void prepare(Result result);
     void run(const Job& job);
 
     const std::string name;
+    const Role role;
     const std::unique_ptr<Engine> engine;  // null if it cannot serve
     const std::string obstacle;
 
@@ -34,7 +42,7 @@ private:
 
 /// How one result is reached. With both engines, a frame that resists the search goes to the other.
 struct Route {
-    PooledEngine* search = nullptr;  // the search, listing or polar engine
+    PooledEngine* search = nullptr;  // the search engine, or its stand-in
     PooledEngine* exhaustive = nullptr;
     Effort effort;
     Estimate estimate;
@@ -61,6 +69,7 @@ public:
     void check_channel(const Metric& metric) const;
 
 private:
+    bool must_search() const { return forced_ != nullptr && forced_->role != Role::exhaustive; }
     bool can_search() const;
     Route cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const;
     Route with_search_first(Route route, Result result, size_t list_size) const;
@@ -76,9 +85,7 @@ private:
     std::vector<std::unique_ptr<PooledEngine>> engines_;
     const PooledEngine* forced_ = nullptr;  // the one that was asked for by name
     PooledEngine* search_ = nullptr;
-    // These two only where they take the search's place.
-    PooledEngine* listing_ = nullptr;
-    PooledEngine* polar_ = nullptr;
+    PooledEngine* stand_in_ = nullptr;  // only if one takes the search's place
     std::mutex mutex_;
     std::map<std::pair<Result, size_t>, Route> routes_;
     const Route* decision_ = nullptr;

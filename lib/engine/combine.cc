@@ -22,7 +22,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(combine_rows);
+MAILMAN_EXPORT(combine_rows);
 
 void combine(const Steps& steps, Row* rows, size_t lanes) {
     MAILMAN_DISPATCH(combine_rows)(steps, rows, lanes);

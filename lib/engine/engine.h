@@ -115,9 +115,20 @@ struct Estimate {
     double most_cycles = kInfinity;  ///< for an engine that searches: on a frame of noise
     double candidate_cycles = 0;     ///< likewise: for each candidate
     double building_cycles = 0;      ///< once, in prepare(), where that can take long
+    /// For an engine that searches: whether `operations` and `cycles` include what a good frame's
+    /// words take to find. If not, they are only what comes before the first candidate.
+    bool counts_candidates = false;
 };
 
 inline Estimate impossible(std::string obstacle) { return {0, 0, 0, std::move(obstacle)}; }
+
+/// What an engine that can stand in for the search engine serves, for its code and channel.
+struct Service {
+    bool beats_search = false;    ///< so that "auto" should take it instead
+    bool gives_llrs = true;       ///< if not, the search engine still does
+    bool pays_when_exact = true;  ///< even where every frame will end with a proof anyway
+    bool fills_erasures = true;   ///< at any length, by elimination, if there are no errors
+};
 
 /// One thread's workspace for an engine.
 class Searcher {
@@ -132,8 +143,7 @@ class Engine {
 public:
     virtual ~Engine() = default;
     virtual Estimate estimate(Result result, size_t list_size) const = 0;
-    /// Whether it should take the place of the search engine.
-    virtual bool beats_search() const { return false; }
+    virtual Service service() const { return {}; }
     /// The planner calls this under a lock, before the first job for that result.
     virtual void prepare(Result result) = 0;
     virtual std::unique_ptr<Searcher> searcher() const = 0;

@@ -1,15 +1,18 @@
-// Run-time choice among the kernels that Highway compiled. The choice is ours alone, so forcing an
-// instruction set does not affect other users of Highway in the process.
+// Run-time choice among the kernels that Highway compiled. It needs only Highway's headers, so a
+// wheel links no library of it, and forcing an instruction set does not affect its other users.
 #pragma once
 
 #include <hwy/targets.h>
 
-#if (HWY_TARGETS & (HWY_TARGETS - 1)) == 0
-#define MAILMAN_DISPATCH(kernel) HWY_DYNAMIC_DISPATCH(kernel)
-#else
-#define MAILMAN_DISPATCH(kernel) (*HWY_DISPATCH_TABLE(kernel)[chosen_target().GetIndex()])
-#endif
+#include <cstddef>
+
+/// A kernel's versions, fastest first. The last is for the compiler's own target, and always there.
+#define MAILMAN_EXPORT(kernel)                                                     \
+    constexpr decltype(&HWY_STATIC_DISPATCH(kernel)) kernel##_versions[] = {       \
+        HWY_CHOOSE_AVX3(kernel), HWY_CHOOSE_AVX2(kernel), HWY_CHOOSE_SSE4(kernel), \
+        &HWY_STATIC_DISPATCH(kernel)}
+#define MAILMAN_DISPATCH(kernel) (*kernel##_versions[chosen_version()])
 
 namespace gr::mailman::detail {
-hwy::ChosenTarget& chosen_target();
+size_t chosen_version();
 }

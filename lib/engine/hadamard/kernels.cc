@@ -159,9 +159,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(peaks_kernel);
-HWY_EXPORT(costs_kernel);
-HWY_EXPORT(within_kernel);
+MAILMAN_EXPORT(peaks_kernel);
+MAILMAN_EXPORT(costs_kernel);
+MAILMAN_EXPORT(within_kernel);
 
 void find_peaks(const Cosets& cosets, const Row* costs, Row* work, uint32_t* signs, Peaks& peaks) {
     MAILMAN_DISPATCH(peaks_kernel)(cosets, costs, work, signs, peaks);

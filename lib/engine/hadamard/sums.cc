@@ -137,7 +137,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(coset_sums);
+MAILMAN_EXPORT(coset_sums);
 
 void sum_cosets(const Cosets& cosets, const CostBlock& block, const Job& job, uint32_t* scratch,
                 Rows& space) {

@@ -232,12 +232,18 @@ public:
         estimate.cycles = kPositionCycles * n + kStateCycles * places * tables +
                           2 * kPathCycles * (wanted - 1) * std::exp2(chain_.checks);
         estimate.candidate_cycles = kPathCycles;
+        estimate.counts_candidates = true;
         estimate.memory += (sizeof(float) + sizeof(Table::Fork)) * places * (starts + 1) +
                            2 * sizeof(double) * starts * static_cast<double>(chain_.states());
         return estimate;
     }
 
-    bool beats_search() const override { return corrects_well(chain_); }
+    Service service() const override {
+        Service service;
+        service.beats_search = corrects_well(chain_);
+        service.gives_llrs = service.fills_erasures = false;
+        return service;
+    }
 
     void prepare(Result result) override {
         spare_->prepare(result);

@@ -98,8 +98,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(branches_kernel);
-HWY_EXPORT(backward_kernel);
+MAILMAN_EXPORT(branches_kernel);
+MAILMAN_EXPORT(backward_kernel);
 
 void branch_costs(const ListingPlan& plan, const Row* costs, size_t lane, Group* branches) {
     MAILMAN_DISPATCH(branches_kernel)(plan, costs, lane, branches);

@@ -1,4 +1,10 @@
 // The Mailman engine serves every code and channel: a codeword's cost is one look-up a section.
+//
+// It is the decoder of Ly, Schleppy and Soljanin, arXiv:2510.21414, which "the paper" means in this
+// folder. Its section II-A scores all codewords by one product V M: V is our costs, with the sign
+// turned, and M the codebook. Its appendix factors M as U P. Here sections.h is V U, and plan.h is
+// P. Soft samples and lists are its section II-B, erasures II-C, and ISI II-E; channels differ only
+// in V. python/mailman/_decoder/_numba/product.py is the same product without the speed-ups.
 #include <array>
 #include <cmath>
 #include <utility>

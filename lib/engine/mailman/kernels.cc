@@ -327,11 +327,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(gain_kernel);
-HWY_EXPORT(fill_bytes);
-HWY_EXPORT(fill_shorts);
-HWY_EXPORT(scan_bytes);
-HWY_EXPORT(scan_shorts);
+MAILMAN_EXPORT(gain_kernel);
+MAILMAN_EXPORT(fill_bytes);
+MAILMAN_EXPORT(fill_shorts);
+MAILMAN_EXPORT(scan_bytes);
+MAILMAN_EXPORT(scan_shorts);
 
 void choose_gain(const Row* costs, const Layout& layout, float average, Row& gain, Row& total) {
     MAILMAN_DISPATCH(gain_kernel)(costs, layout, average, gain, total);

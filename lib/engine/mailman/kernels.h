@@ -1,4 +1,5 @@
-// The Mailman engine's vector loops.
+// The Mailman engine's vector loops: steps 2 and 3 of the paper's section II-A, the product and the
+// scan for its best entry, in one. A list keeps the best few (section II-B).
 //
 // Its search has two passes. The first adds up table entries that were rounded down to small
 // integers, so a word's bound b satisfies b <= cost * gain < b + slack, unless it saturates.

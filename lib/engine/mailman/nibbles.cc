@@ -130,7 +130,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(nibble_kernel);
+MAILMAN_EXPORT(nibble_kernel);
 
 std::vector<size_t> NibblePlan::cuts_for(const Code& code, const Layout& layout) {
     std::vector<size_t> cuts = {0};

@@ -8,7 +8,8 @@ namespace gr::mailman::detail {
 using Nibbles = Lanes<uint8_t, 64>;
 
 /// The first pass for one frame alone, with codewords in the lanes. Its sections have at most 16
-/// entries, so a table of bytes fits a register, and one shuffle looks up 64 words.
+/// entries, so a table of bytes fits a register, and one shuffle looks up 64 words. It is
+/// the product of the paper's appendix again, with a much smaller U.
 struct NibblePlan {
     static constexpr size_t kMostSections = 32;
 

@@ -23,6 +23,7 @@ private:
 };
 
 /// The second half of the Mailman product: which entry of each table each codeword uses.
+/// That is P in the paper's appendix, kept as the place of each column's only 1.
 struct MailmanPlan {
     MailmanPlan(const Code& code, const Layout& layout, const MailmanShape& shape);
 

@@ -8,6 +8,9 @@ namespace gr::mailman::detail {
 
 /// The first half of the Mailman product. The frame is cut into sections, and each gets a table
 /// with the cost of every pattern of its symbols, as the product of its two halves' tables.
+///
+/// That is V U, where U has every pattern for a column (the paper's appendix). With ISI, a term's
+/// pattern includes the symbols before it (section II-E).
 class Sections {
 public:
     struct Table {

@@ -12,7 +12,8 @@ namespace gr::mailman::detail {
 /// Words that agree on the first few sections are scored in groups, which look those up once.
 constexpr size_t kGroup = 8;
 
-/// Where to cut a frame into sections, and what that costs.
+/// Where to cut a frame into sections, and what that costs. The paper's appendix ("General Case")
+/// gives each log2(words) rows of M. These are sized for the cache instead.
 struct MailmanShape {
     Order order;
     std::vector<size_t> cuts;

@@ -204,7 +204,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(word_sums);
+MAILMAN_EXPORT(word_sums);
 
 void sum_words(const MailmanPlan& plan, const CostBlock& block, const Job& job, Rows& space) {
     MAILMAN_DISPATCH(word_sums)(plan, block, job, space);

@@ -168,7 +168,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(visit_leaf);
+MAILMAN_EXPORT(visit_leaf);
 
 VisitLeaf leaf_kernel() { return &MAILMAN_DISPATCH(visit_leaf); }
 

@@ -82,7 +82,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(direct_kernel);
+MAILMAN_EXPORT(direct_kernel);
 
 namespace {
 

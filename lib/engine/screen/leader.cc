@@ -76,7 +76,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(leader_kernel);
+MAILMAN_EXPORT(leader_kernel);
 
 namespace {
 

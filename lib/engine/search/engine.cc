@@ -4,10 +4,8 @@
 
 #include <cfloat>
 #include <cmath>
-#include <optional>
 
 #include "engine/search/belief.h"
-#include "engine/search/relay.h"
 #include "engine/shortlist.h"
 #include "support/interrupt.h"
 
@@ -16,15 +14,14 @@ namespace {
 
 class SearchSearcher : public Searcher {
 public:
-    SearchSearcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree)
+    SearchSearcher(const SearchPlan& plan, const MakePartner& partner)
         : plan_(plan),
           block_(Layout(2, plan.n)),
           sliced_(plan),
           basis_(plan),
           walk_(basis_),
-          belief_(basis_) {
-        if (tree) relay_.emplace(std::move(tree), basis_, walk_);
-    }
+          belief_(basis_),
+          partner_(partner ? partner(basis_, walk_) : nullptr) {}
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
@@ -48,17 +45,17 @@ private:
         return failed == 0;
     }
 
-    /// Returns whether it has written a decision, which a codeword or the tree can give without
+    /// Returns whether it has written a decision, which a codeword or the partner can give without
     /// sorting. Any other result takes the same first steps, so that it names the same word.
     bool decides_unsorted(const Job& job, size_t lane) {
         const bool is_decision = job.result == Result::decision;
         if (is_codeword(lane)) {
             if (is_decision) basis_.write_sliced(sliced_, lane, job.message(lane));
-            if (!is_decision && relay_) relay_->skip(block_.rows.data(), lane);
+            if (!is_decision && partner_) partner_->skip(block_.rows.data(), lane);
             return is_decision;
         }
-        if (!relay_ || !relay_->start(block_.rows.data(), lane, job.effort.best)) return false;
-        if (is_decision) relay_->write_message(job.message(lane));
+        if (!partner_ || !partner_->start(block_.rows.data(), lane, job.effort.best)) return false;
+        if (is_decision) partner_->write_message(job.message(lane));
         return is_decision;
     }
 
@@ -73,16 +70,16 @@ private:
         basis_.expand();
         walk_.start(wanted, job.effort.exact);
         // The best word comes from the same steps whatever the result, so that all name the same.
-        const bool proved = relay_ ? relay_->find_best(job.effort.best, !job.is_sum())
-                                   : walk_.find_best(job.effort.best);
-        const double floor = relay_ ? relay_->floor() : walk_.floor;
+        const bool proved = partner_ ? partner_->find_best(job.effort.best, !job.is_sum())
+                                     : walk_.find_best(job.effort.best);
+        const double floor = partner_ ? partner_->floor() : walk_.floor;
         const float unseen = gap(static_cast<float>(floor), walk_.best) * scale;
         if (!proved) job.gaps[lane] = std::max(unseen, FLT_MIN);
         if (!proved && job.effort.exact) return;
         const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
         bool whole = wanted == 1 || !proved ||
-                     (relay_ ? relay_->find_rest(job, wanted, scale, most)
-                             : walk_.find_rest(most, !job.is_sum()));
+                     (partner_ ? partner_->find_rest(job, wanted, scale, most)
+                               : walk_.find_rest(most, !job.is_sum()));
         if (!whole && job.effort.exact) {
             job.gaps[lane] = FLT_MIN;
             return;
@@ -123,7 +120,7 @@ private:
     Basis basis_;
     Walk walk_;
     Belief belief_;
-    std::optional<Relay> relay_;  // only in the polar engine
+    std::unique_ptr<Partner> partner_;  // null in the search engine itself
 };
 
 class SearchEngine : public Engine {
@@ -156,7 +153,7 @@ public:
         if (!plan_) plan_ = std::make_unique<SearchPlan>(code_.linear());
     }
 
-    std::unique_ptr<Searcher> searcher() const override { return search_searcher(*plan_, nullptr); }
+    std::unique_ptr<Searcher> searcher() const override { return search_searcher(*plan_); }
 
 private:
     Code code_;
@@ -165,8 +162,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, std::unique_ptr<PolarTree> tree) {
-    return std::make_unique<SearchSearcher>(plan, std::move(tree));
+std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, const MakePartner& partner) {
+    return std::make_unique<SearchSearcher>(plan, partner);
 }
 
 std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric) {

@@ -269,12 +269,12 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(slice_kernel);
-HWY_EXPORT(sort_kernel);
-HWY_EXPORT(reduce_kernel);
-HWY_EXPORT(sum_kernel);
-HWY_EXPORT(fill_bundle_kernel);
-HWY_EXPORT(bound_kernel);
+MAILMAN_EXPORT(slice_kernel);
+MAILMAN_EXPORT(sort_kernel);
+MAILMAN_EXPORT(reduce_kernel);
+MAILMAN_EXPORT(sum_kernel);
+MAILMAN_EXPORT(fill_bundle_kernel);
+MAILMAN_EXPORT(bound_kernel);
 
 void slice_costs(const SearchPlan& plan, const Row* costs, size_t lanes, Sliced& sliced) {
     MAILMAN_DISPATCH(slice_kernel)(plan, costs, lanes, sliced);

@@ -120,7 +120,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(branch);
+MAILMAN_EXPORT(branch);
 
 bool Beam::fits(const Tree& tree, size_t list_size) {
     return tree.shallow && list_size >= 2 && list_size <= kMostPaths;

@@ -40,7 +40,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(round_kernel);
+MAILMAN_EXPORT(round_kernel);
 
 namespace {
 

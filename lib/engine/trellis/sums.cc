@@ -145,7 +145,7 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(tree_sums);
+MAILMAN_EXPORT(tree_sums);
 
 void sum_tree(const Tree& tree, const std::vector<BitRecipe>& recipes, const CostBlock& block,
               const Job& job, Rows& space) {

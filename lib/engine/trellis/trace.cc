@@ -170,8 +170,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::mailman::detail {
 
-HWY_EXPORT(trace_floats);
-HWY_EXPORT(trace_shorts);
+MAILMAN_EXPORT(trace_floats);
+MAILMAN_EXPORT(trace_shorts);
 
 void find_paths(const Tree& tree, Row* rows, size_t lanes, bool leads, Trace<float>& trace) {
     MAILMAN_DISPATCH(trace_floats)(tree, rows, lanes, leads, trace);

@@ -1,6 +1,6 @@
 // The polar engine serves polar and Reed-Muller codes, with any checks in front. It is the search
 // engine, in turns with a search of the polar transform's tree, which proves far weaker frames.
-#include "engine/search/engine.h"
+#include "engine/polar/relay.h"
 
 namespace gr::mailman::detail {
 namespace {
@@ -29,11 +29,14 @@ public:
         return estimate;
     }
 
-    bool beats_search() const override {
+    Service service() const override {
         const auto checks = static_cast<double>(plan_.positions.size() - code_.k());
         const double factor = is_hard_ ? kHardFactor : 1;
-        return factor * checks >= kLeastChecks + kChecksForDoubt * plan_.doubt &&
-               factor * kMostDoubt * static_cast<double>(code_.k()) >= plan_.doubt;
+        Service service;
+        service.beats_search = factor * checks >= kLeastChecks + kChecksForDoubt * plan_.doubt &&
+                               factor * kMostDoubt * static_cast<double>(code_.k()) >= plan_.doubt;
+        service.pays_when_exact = false;
+        return service;
     }
 
     void prepare(Result /*result*/) override {
@@ -43,7 +46,9 @@ public:
     }
 
     std::unique_ptr<Searcher> searcher() const override {
-        return search_searcher(*search_plan_, std::make_unique<PolarTree>(plan_, ahead_));
+        return search_searcher(*search_plan_, [this](Basis& basis, Walk& walk) {
+            return std::make_unique<Relay>(std::make_unique<PolarTree>(plan_, ahead_), basis, walk);
+        });
     }
 
 private:

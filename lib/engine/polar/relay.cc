@@ -1,4 +1,4 @@
-#include "engine/search/relay.h"
+#include "engine/polar/relay.h"
 
 #include "support/interrupt.h"
 
