@@ -35,7 +35,7 @@ if(MAILMAN_GNURADIO)
 endif()
 
 add_subdirectory(lib)
-if(MAILMAN_GNURADIO)
+if(MAILMAN_GNURADIO OR SKBUILD) # a wheel without the blocks still has the decoder
     add_subdirectory(python/mailman)
     include(cmake/Install.cmake)
 endif()

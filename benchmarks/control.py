@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio import mailman as mm
-from gnuradio.mailman._codes import control as standards
+from gnuradio.mailman._decoder.codes import control as standards
 from harness import Array, race, sized, table
 from peers import special
 from peers.special import Peer

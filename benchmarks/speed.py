@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 from gnuradio import mailman as mm
-from gnuradio.mailman._codes import catalog
+from gnuradio.mailman._decoder._native import ENGINES
+from gnuradio.mailman._decoder.codes import catalog
 from harness import Array, CppDecoder, Entrant, blas, figure, noisy, race, sigma_at, sized, table
 
 named = mm.Code.named
@@ -65,7 +66,7 @@ def sweep() -> None:
         for name in [each for each in catalog.listing() if "(" not in each] + MEMBERS.split():
             code, entrants = named(name), {}
             y = noisy(code, min(2**14, 2**19 // code.n))
-            for engine in mm._native.ENGINES:
+            for engine in ENGINES:
                 if engine != "mailman" or code.k <= 16:
                     try:
                         decoder = mm.Decoder(code, mm.AWGN(), engine)

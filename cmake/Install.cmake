@@ -19,18 +19,25 @@ else()
 endif()
 
 # Relative run paths let any prefix work with no ldconfig and no LD_LIBRARY_PATH.
-file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_PREFIX}/${package}
-     ${CMAKE_INSTALL_PREFIX}/${libraries})
-set_target_properties(_native PROPERTIES INSTALL_RPATH "${MAILMAN_ORIGIN}/${to_libraries}")
+function(install_extension name floor)
+    file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_PREFIX}/${package}/${floor}
+         ${CMAKE_INSTALL_PREFIX}/${libraries})
+    set_target_properties(${name} PROPERTIES INSTALL_RPATH "${MAILMAN_ORIGIN}/${to_libraries}")
+    install(TARGETS ${name} LIBRARY DESTINATION ${package}/${floor})
+endfunction()
 
 install(TARGETS ${MAILMAN_LIBRARIES} EXPORT mailman LIBRARY DESTINATION ${libraries})
-install(TARGETS _native LIBRARY DESTINATION ${package})
+install_extension(_native _decoder)
 install(
     DIRECTORY python/mailman/
     DESTINATION ${package}
     PATTERN bindings EXCLUDE
     PATTERN CMakeLists.txt EXCLUDE
     PATTERN __pycache__ EXCLUDE)
+if(NOT MAILMAN_GNURADIO)
+    return()
+endif()
+install_extension(_native_blocks _flowgraph)
 install(DIRECTORY grc/ DESTINATION ${blocks})
 install(DIRECTORY examples/ DESTINATION ${examples} PATTERN __pycache__ EXCLUDE)
 if(SKBUILD)

@@ -1,11 +1,11 @@
 import os
 import signal
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 import pretend
 import pytest
-from companion import compile_graph, example
 from gnuradio import mailman as mm
 from hypothesis import HealthCheck, settings
 
@@ -23,6 +23,29 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+QUICK_CASES = 3
+
+
+def pytest_addoption(parser):
+    about = f"leave out the tests marked slow, and run at most {QUICK_CASES} cases of each other"
+    parser.addoption("--quick", action="store_true", help=about)
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--quick"):
+        return
+    tests = defaultdict(list)
+    for item in items:
+        if not item.get_closest_marker("slow"):
+            tests[item.function].append(item)
+    kept = {
+        cases[round(place)]
+        for cases in tests.values()
+        for place in np.linspace(0, len(cases) - 1, QUICK_CASES)
+    }
+    config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+    items[:] = [item for item in items if item in kept]
 
 
 @pytest.fixture
@@ -48,6 +71,8 @@ def instruction_set(request):
 
 @pytest.fixture(scope="session")
 def compiled(tmp_path_factory):
+    from companion import compile_graph, example  # the decoder's tests also run without GRC
+
     scripts = {}
 
     def get(name):

@@ -12,6 +12,7 @@ import pmt
 from gnuradio import analog, blocks, digital, gr
 from gnuradio import filter as filters
 from harness import Array
+from samples import bits
 from scipy import signal
 
 DUMP1090_RATE = 2_400_000
@@ -59,11 +60,9 @@ def gr_satellites(audio: Array, rate: int, truth: dict[str, Any]) -> list[tuple[
     graph.connect(source, demodulator, sink)
     flow.run(graph)
     signs = np.where(np.array(sink.data()) > 0, 1.0, -1.0)
-    rows = np.array([flow.bits(row) for row in truth["generator_rows"]])
+    rows = np.array([bits(row) for row in truth["generator_rows"]])
     book = 2.0 * (np.array([on_air.bits_of(m, 12) for m in range(4096)]) @ rows % 2) - 1
-    hits = 32 + np.flatnonzero(
-        np.correlate(signs[:-24], 2.0 * flow.bits(truth["syncword"]) - 1) >= 24
-    )
+    hits = 32 + np.flatnonzero(np.correlate(signs[:-24], 2.0 * bits(truth["syncword"]) - 1) >= 24)
     scores = [book @ signs[at : at + 24] for at in hits]
     return [
         (at, f"{each.argmax():03x}")

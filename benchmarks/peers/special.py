@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from gnuradio import mailman as mm
-from gnuradio.mailman._codes.stages import Stages
+from gnuradio.mailman._decoder.codes.stages import Stages
 from harness import Array, native
 
 GR_FEC_LEVELS, LIBFEC_LEVELS = 48, 8

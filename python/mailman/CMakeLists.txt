@@ -1,23 +1,38 @@
-# It must be the pybind11 that built GNU Radio: with any other, its base classes are unknown.
-string(REGEX REPLACE "/lib(64)?/([^/]+/)?cmake/gnuradio$" "" gnuradio_prefix ${Gnuradio_DIR})
-find_package(pybind11 CONFIG REQUIRED HINTS ${gnuradio_prefix} NO_CMAKE_PATH
-             NO_CMAKE_ENVIRONMENT_PATH)
-pybind11_add_module(_native NO_EXTRAS bindings/blocks.cc bindings/channel.cc bindings/code.cc
-                    bindings/decoder.cc bindings/module.cc bindings/simulation.cc)
-target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_compile_definitions(_native PRIVATE MAILMAN_VERSION="${PROJECT_VERSION}")
-# conda-forge's GNU Radio leaves the compiler out of pybind11's ABI tag, and the tags must match.
-file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake blank_abi_tag REGEX "PYBIND11_BUILD_ABI=\"\"")
-if(blank_abi_tag)
-    target_compile_definitions(_native PRIVATE PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+if(MAILMAN_GNURADIO)
+    # It must be the pybind11 that built GNU Radio: with any other, its base classes are unknown.
+    string(REGEX REPLACE "/lib(64)?/([^/]+/)?cmake/gnuradio$" "" gnuradio_prefix ${Gnuradio_DIR})
+    find_package(pybind11 CONFIG REQUIRED HINTS ${gnuradio_prefix} NO_CMAKE_PATH
+                 NO_CMAKE_ENVIRONMENT_PATH)
+    # conda-forge's GNU Radio leaves the compiler out of pybind11's ABI tag, and the tags must match.
+    file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake blank_abi_tag REGEX "PYBIND11_BUILD_ABI=\"\"")
+    if(blank_abi_tag)
+        add_compile_definitions(PYBIND11_COMPILER_TYPE="" PYBIND11_BUILD_ABI="")
+    endif()
+else()
+    find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+    find_package(pybind11 2.12 CONFIG REQUIRED) # the first that works with numpy 2
 endif()
-target_compile_options(_native PRIVATE -O2)
-target_link_libraries(_native PRIVATE gnuradio-mailman)
-set_target_properties(_native PROPERTIES UNITY_BUILD ${MAILMAN_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
 # With <build>/python on PYTHONPATH, the module imports straight from the build tree.
 set(package ${PROJECT_BINARY_DIR}/python/gnuradio/mailman)
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+
+# extension(NAME FLOOR LIBRARY SOURCE...)
+function(extension name floor library)
+    pybind11_add_module(${name} NO_EXTRAS ${ARGN})
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+    target_compile_options(${name} PRIVATE -O2)
+    target_link_libraries(${name} PRIVATE ${library})
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ${MAILMAN_UNITY} UNITY_BUILD_BATCH_SIZE 0
+                                             LIBRARY_OUTPUT_DIRECTORY ${package}/${floor})
+endfunction()
+
+extension(_native _decoder gnuradio-mailman-core bindings/channel.cc bindings/code.cc
+          bindings/decoder.cc bindings/module.cc bindings/simulation.cc)
+target_compile_definitions(_native PRIVATE MAILMAN_VERSION="${PROJECT_VERSION}")
+if(MAILMAN_GNURADIO)
+    extension(_native_blocks _flowgraph gnuradio-mailman bindings/blocks.cc)
+endif()
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.py *.pyi *.json
      *.typed)
 file(GLOB_RECURSE old_links ${package}/*.py)

@@ -4,12 +4,12 @@ A **reader** is an object whose `push(items, ended)` takes the next piece of a s
 and returns what that completes. `Printer` and `Stage` make blocks of readers.
 """
 
-from ._blocks.readers import Printer, Stage
-from ._checks import option, within
-from ._compile import compiled
-from ._program import supervised
-from ._sync.backlog import Backlog
-from ._sync.word import WordSearch
+from ._decoder._checks import option, within
+from ._decoder.jit import compiled
+from ._flowgraph.blocks.readers import Printer, Stage
+from ._signal._program import supervised
+from ._signal.sync.backlog import Backlog
+from ._signal.sync.word import WordSearch
 
 __all__ = [
     "Backlog",

@@ -4,10 +4,10 @@ import signal
 import subprocess
 import sys
 
-import flow
 import numpy as np
 import pytest
 from gnuradio import mailman as mm
+from samples import bpsk
 
 GOLAY = mm.Code.named("golay24")
 COMMAND = [sys.executable, "-m", "gnuradio.mailman"]
@@ -27,7 +27,7 @@ def test_codes_and_info(cli):
 
 def test_a_budget_and_what_it_leaves_unproved(cli, random):
     code = mm.Code.named("ft8")
-    y = flow.bpsk(random, code, 50, 0.75)[1]
+    y = bpsk(random, code, 50, 0.75)[1]
     y.tofile("in.f32")
     assert "Pass a budget" in cli("decode ft8 -i in.f32 -o out.u8")[2]
     line = "decode ft8 -i in.f32 -o out.u8 --budget 1e4 --measure gap --reliability gaps.f32"
@@ -43,7 +43,7 @@ def test_a_budget_and_what_it_leaves_unproved(cli, random):
     assert float(row["ml_lower_bound"]) < float(row["fer"])
 
 
-@pytest.mark.parametrize("command", ["", "codes", "info", "encode", "decode", "simulate", "grc"])
+@pytest.mark.parametrize("command", ["", "codes", "info", "encode", "decode", "simulate"])
 def test_help(command, cli):
     status, out, _ = cli(f"{command} --help")
     assert status == 0 and out.startswith("usage: gr_mailman")
@@ -64,6 +64,8 @@ def test_help(command, cli):
         ("simulate golay24 --crossover 2", "out of range"),
         ("simulate golay24 --plot curve.doc", "must end in"),
         ("simulate golay24 --channel hard --erasure 0.1", "does not go"),
+        ("simulate golay24 --normal-approximation", "give --plot"),
+        ("simulate golay24 --crossover 0.1 --normal-approximation --plot a.png", "for BPSK"),
     ],
 )
 def test_errors_take_one_line(line, cause, cli, tmp_path):
@@ -73,7 +75,7 @@ def test_errors_take_one_line(line, cause, cli, tmp_path):
 
 
 def test_samples_with_their_gains(cli, random):
-    messages, x = flow.bpsk(random, GOLAY, 200)
+    messages, x = bpsk(random, GOLAY, 200)
     gains = random.normal(size=(*x.shape, 2)) @ [1, 1j]
     np.stack([gains * x, gains], axis=-1).astype(np.complex64).tofile("in.cf32")
     assert cli("decode golay24 --channel fading -i in.cf32 -o out.u8") == (0, "", "")
@@ -81,7 +83,7 @@ def test_samples_with_their_gains(cli, random):
 
 
 def test_files_and_a_trailing_partial_frame(cli, random):
-    messages, y = flow.bpsk(random, GOLAY, 30000, 0.3)
+    messages, y = bpsk(random, GOLAY, 30000, 0.3)
     messages.tofile("messages")
     assert cli("encode golay24 -i messages -o words") == (0, "", "")
     np.testing.assert_array_equal(np.fromfile("words", np.uint8), GOLAY.encode(messages).ravel())
@@ -109,7 +111,7 @@ def test_bits_into_a_soft_channel_get_a_warning(dtype, cli, random):
 
 def test_sigmf(cli, random, tmp_path):
     sigmf = pytest.importorskip("sigmf")
-    messages, y = flow.bpsk(random, GOLAY, 6000, 0.2)
+    messages, y = bpsk(random, GOLAY, 6000, 0.2)
     (y * 9000).astype(">i2").tofile("in.sigmf-data")
     header = {"core:datatype": "ri16_be", "core:version": "1.0.0"}
     (tmp_path / "in.sigmf-meta").write_text(
@@ -125,7 +127,7 @@ def test_sigmf(cli, random, tmp_path):
 
 
 def test_a_pipe_answers_each_frame_at_once(random):
-    messages, y = flow.bpsk(random, GOLAY, 2)
+    messages, y = bpsk(random, GOLAY, 2)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([*COMMAND, "decode", "golay24"], bufsize=0, **pipes) as process:
         for message, frame in zip(messages, y, strict=True):
@@ -146,6 +148,9 @@ def test_simulate_writes_csv_and_a_plot(cli, tmp_path):
         expected.ber_interval[1],
     )
     assert "union bound" in (tmp_path / "a.svg").read_text()
+    assert cli("simulate golay24 --ebn0 0,1 --normal-approximation --plot b.svg")[0] == 0
+    drawn = ["normal approximation" in (tmp_path / f"{name}.svg").read_text() for name in "ab"]
+    assert drawn == [False, True]
 
 
 def test_ctrl_c_keeps_the_finished_points(tmp_path):

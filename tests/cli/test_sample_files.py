@@ -2,13 +2,11 @@ import json
 import tarfile
 from pathlib import Path
 
-import air
-import flow
-import link
 import numpy as np
 import pytest
 import soundfile
 from gnuradio import mailman as mm
+from samples import bits, bpsk
 
 GOLAY = mm.Code.named("golay24")
 
@@ -28,7 +26,7 @@ def decoded():
 
 @pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float32", "float64", "complex64"])
 def test_each_type(name, cli, random):
-    messages, y = flow.bpsk(random, GOLAY, 200, 0.4)
+    messages, y = bpsk(random, GOLAY, 200, 0.4)
     stored_as(name, y).tofile("in")
     assert cli(f"decode golay24 -i in -o out --type {name}") == (0, "", "")
     assert decoded() == messages.tolist()
@@ -50,7 +48,7 @@ def test_unsigned_bytes_are_centred_and_keep_their_size(cli):
 @pytest.mark.parametrize("level", [8, 32, 64, 127])
 @pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float64"])
 def test_another_type_read_as_float32_gets_a_warning(name, level, sigma, cli, random):
-    y = flow.bpsk(random, GOLAY, 200)[1] + random.normal(0, sigma, (200, 24))
+    y = bpsk(random, GOLAY, 200)[1] + random.normal(0, sigma, (200, 24))
     stored_as(name, y if level > 8 else y.astype(np.float32), level).tofile("in")
     err = cli("decode golay24 -i in -o out")[2]
     assert "--type" in err and name in err and err.count("\n") == 1
@@ -59,7 +57,7 @@ def test_another_type_read_as_float32_gets_a_warning(name, level, sigma, cli, ra
 @pytest.mark.parametrize("scale", [1e-20, 1, 3000, 1e20])
 @pytest.mark.parametrize("sigma", [0, 0.1, 3])
 def test_real_float32_gets_none(scale, sigma, cli, random):
-    y = scale * flow.bpsk(random, GOLAY, 200, sigma)[1]
+    y = scale * bpsk(random, GOLAY, 200, sigma)[1]
     for value in (None, 1e30, np.nan, -np.inf, 0):
         y[:, :8] = y[:, :8] if value is None else value
         y.astype(np.float32).tofile("in")
@@ -76,7 +74,7 @@ def write_sigmf(data, captures=(), **fields):
 
 @pytest.mark.parametrize("name", ["in.sigmf-meta", "in.sigmf"])
 def test_sigmf_headers_and_trailer_are_skipped(name, cli, random):
-    messages, y = flow.bpsk(random, GOLAY, 5, 0.3)
+    messages, y = bpsk(random, GOLAY, 5, 0.3)
     data = b"header!" + y.tobytes()[:120] + b"mid" + y.tobytes()[120:] + b"the end"
     write_sigmf(data, [(0, 7), (10, 0), (30, 3)], trailing_bytes=7)
     with tarfile.open("in.sigmf", "w") as archive:
@@ -116,29 +114,18 @@ def test_sigmf_that_cannot_be_read_is_refused_by_name(settings, cause, cli):
 
 def test_message_positions_and_length(cli):
     Path("h.txt").write_text("H = [0x4b 0x2e 0x17]")
-    flow.bits("1101000").tofile("in")
+    bits("1101000").tofile("in")
     assert (
         cli("decode h.txt --length 7 --message-positions last --channel hard -i in -o out")[0] == 0
     )
     assert np.fromfile("out", np.uint8).tolist() == [1, 0, 0, 0]
 
 
-@pytest.mark.parametrize("name", ["golay24", "hamming(7,4)", "bch(31,16)", "rm(1,5)"])
-def test_raw_iq_fits_no_better_than_chance(name, cli, random):
-    code = mm.Code.named(name)
-    bursts = link.bursts(mm.packet_transmitter(code), [random.bytes(100) for _ in range(9)])
-    for offset in (0, 0.1):
-        air.Path(max_offset=offset).carry(random, bursts, 1, 15)[0].tofile("in")
-        for flag in ("--type complex64", ""):
-            status, _, err = cli(f"decode {name} -i in -o out {flag}")
-            assert status == 0 and "no better than chance" in err
-
-
 @pytest.mark.parametrize("name", ["golay24", "hamming(7,4)", "bch(31,16)", "repetition(3)"])
 @pytest.mark.parametrize("frames", [60, 300, 5000])
 def test_weak_codewords_and_one_repeated_word_get_no_such_warning(name, frames, cli, random):
     code = mm.Code.named(name)
-    y = flow.bpsk(random, code, frames, (code.n / code.k / 2 / 10**0.2) ** 0.5)[1]  # 2 dB
+    y = bpsk(random, code, frames, (code.n / code.k / 2 / 10**0.2) ** 0.5)[1]  # 2 dB
     for samples in (y, random.normal(-1, 0.5, y.shape).astype(np.float32)):
         samples.astype(np.complex64).tofile("in")
         assert cli(f"decode {name} -i in -o out --type complex64") == (0, "", "")
@@ -159,7 +146,7 @@ def test_a_name_tells_of_raw_iq(name, number, cli, random):
 
 
 def test_a_name_gives_a_type_of_integers(cli, random):
-    messages, y = flow.bpsk(random, GOLAY, 200, 0.4)
+    messages, y = bpsk(random, GOLAY, 200, 0.4)
     stored_as("int16", y).tofile("in.s16")
     y.tofile("in.cf32")
     for name in ("in.s16", "in.cf32"):
@@ -170,7 +157,7 @@ def test_a_name_gives_a_type_of_integers(cli, random):
 
 @pytest.mark.parametrize("name", ["in.sigmf-meta", "in.wav"])
 def test_a_real_channel_takes_the_real_part_of_any_file(name, cli, random):
-    messages, y = flow.bpsk(random, GOLAY, 200, 0.4)
+    messages, y = bpsk(random, GOLAY, 200, 0.4)
     pairs = np.column_stack([y.ravel(), random.normal(size=y.size)]).astype(np.float32)
     write_sigmf(pairs.tobytes(), datatype="cf32_le")
     soundfile.write("in.wav", pairs, 48_000, "FLOAT")

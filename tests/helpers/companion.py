@@ -1,9 +1,11 @@
 """Compiles and runs .grc files as a user would. The benchmarks use this too."""
 
+import functools
 import importlib.util
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import yaml
@@ -24,13 +26,20 @@ def compile_graph(graph, folder):
     name = graph["options"]["parameters"]["id"]
     path = Path(folder) / f"{name}.grc"
     path.write_text(yaml.safe_dump(graph, sort_keys=False))
-    # GRC keeps a cache of block definitions in the home folder.
-    environment = headless() | {"HOME": str(folder)}
-    done = subprocess.run(
-        ["grcc", "-o", folder, path], capture_output=True, text=True, timeout=120, env=environment
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    grcc(folder, path)
     return path.with_suffix(".py")
+
+
+@functools.cache
+def _home():
+    """GRC keeps a cache of block definitions there, which takes it seconds to fill."""
+    return tempfile.TemporaryDirectory()
+
+
+def grcc(folder, *paths):
+    command, environment = ["grcc", "-o", folder, *paths], headless() | {"HOME": _home().name}
+    done = subprocess.run(command, capture_output=True, text=True, timeout=200, env=environment)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 def start_script(script, *arguments, **settings):

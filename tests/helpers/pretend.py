@@ -1,4 +1,4 @@
-"""The radio with no hardware, of tests/radio/driver.cc. No other driver may load in any test."""
+"""The radio with no hardware, of driver.cc. No other driver may load in any test."""
 
 import ctypes
 import fcntl
@@ -8,7 +8,7 @@ import shlex
 import subprocess
 from pathlib import Path
 
-SOURCE = Path(__file__).resolve().parents[1] / "radio" / "driver.cc"
+SOURCE = Path(__file__).resolve().parents[1] / "flowgraph" / "radio" / "driver.cc"
 
 
 def isolate(folder):

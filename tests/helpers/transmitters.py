@@ -6,7 +6,7 @@ They share only the tables with the library, which works on matrices.
 import math
 from fractions import Fraction
 
-from gnuradio.mailman._codes.data import data_file
+from gnuradio.mailman._decoder.codes.data import data_file
 
 TABLES = {name: table["values"] for name, table in data_file("control").items()}
 CRC_POWERS = {

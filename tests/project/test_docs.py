@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import mailman as mm
-from gnuradio.mailman._codes import catalog
+from gnuradio.mailman._decoder.codes import catalog
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -42,6 +42,7 @@ def test_python_examples(page, tmp_path, monkeypatch):
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
 
 
+@pytest.mark.slow
 def test_command_line_examples(tmp_path):
     script = f'gr_mailman() {{ "{sys.executable}" -m gnuradio.mailman "$@"; }}\n'
     script += "".join(blocks_of(ROOT / "docs/command-line.md", "sh"))

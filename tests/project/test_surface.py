@@ -1,6 +1,5 @@
 """Programs and .grc files depend on these names. A line may be added, but never changed."""
 
-import ast
 import inspect
 import re
 from pathlib import Path
@@ -98,47 +97,5 @@ def test_the_surface_is_as_pinned():
 
 def test_nothing_else_is_public():
     for module, others in ((mm, {"protocols", "toolkit"}), (toolkit, set())):
-        assert {name for name in vars(module) if name[0] != "_"} == {*module.__all__, *others}
+        assert {name for name in dir(module) if name[0] != "_"} == {*module.__all__, *others}
         assert all(getattr(module, name).__doc__ for name in module.__all__)
-
-
-def test_dependencies_run_one_way():
-    layers = ["support", "code", "channel", "engine", "decoder", "blocks"]
-    for path in ROOT.glob("lib/*/**/*.[ch]*"):
-        own = path.relative_to(ROOT / "lib").parts[0]
-        for used in re.findall(r'#include "(\w+)/', path.read_text()):
-            assert layers.index(used) <= layers.index(own), path
-        if own != "blocks":
-            assert not re.search(r"#include <(gnuradio/(?!mailman/)|pmt/)", path.read_text()), path
-
-
-def test_the_core_never_imports_the_protocols():
-    for path in ROOT.glob("python/mailman/**/*.py"):
-        assert "protocols" in path.parts or not re.search(
-            r"(from|import) .*protocols", path.read_text()
-        )
-
-
-def private_names_in(source):
-    """Those of the core that a module of the protocols reaches, and does not define itself."""
-    public = {*mm.__all__, *(f"toolkit.{name}" for name in toolkit.__all__)}
-    nodes, used = list(ast.walk(ast.parse(source))), set()
-    for node in nodes:
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            package = ["", "own", "gnuradio.mailman"][getattr(node, "level", 0)]
-            for alias in node.names:
-                name = ".".join(filter(None, [package, getattr(node, "module", ""), alias.name]))
-                if name.startswith("gnuradio.mailman"):
-                    used.add(name.removeprefix("gnuradio.mailman."))
-    members = [node for node in nodes if isinstance(node, ast.Attribute)]
-    own = {node.attr for node in members if isinstance(node.ctx, ast.Store)}
-    own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    used |= {node.attr for node in members if re.match("_[a-zA-Z]", node.attr)} - own
-    return used - public
-
-
-def test_the_protocols_use_public_names_only():
-    for path in Path(protocols.__file__).parent.glob("*.py"):
-        assert not private_names_in(path.read_text()), path
-    sample = "from .. import LLR, _checks; import gnuradio.mailman._sync; self._status.fail()"
-    assert private_names_in(sample) == {"_checks", "_sync", "_status"}

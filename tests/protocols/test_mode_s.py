@@ -65,6 +65,7 @@ def test_off_air_at_2000k(noise, least, data):
     assert len(addresses) >= least and set(addresses) == {"4d2023"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [997, 8192, 200_000])
 def test_pieces_change_nothing_and_frames_come_promptly(size):
     y = mode_s_air.replies(400, 2.4e6, 11, forms=FORMS)[1].astype(np.complex64)

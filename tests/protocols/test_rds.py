@@ -72,6 +72,7 @@ def test_a_station_that_repeats_each_group():
     assert hear(3 * groups) == ["text: 'Three times each'"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("end", [b"", b"\r"])
 def test_lost_groups_do_not_cut_a_text_short(end, random):
     groups = text_groups(b"A third are lost" + end)

@@ -1,21 +1,20 @@
 """The commands `codes` and `info`."""
 
 import argparse
-from typing import Any
 
 import numpy as np
 
-from .._channels import AWGN, ISI, Erasure, Hard
-from .._codes import catalog
-from .._decoder import Decoder
+from .._decoder.channels import AWGN, ISI, Erasure, Hard
+from .._decoder.codes import catalog
+from .._decoder.decoder import Decoder
 from .options import add_code, code_from
 
 
-def register(commands: Any) -> None:
-    about = "list the codes that have a name"
-    commands.add_parser("codes", help=about, description=about).set_defaults(run=_codes)
-    about = "show a code's size and distance, and the decoder's plan for each channel"
-    parser = commands.add_parser("info", help=about, description=about)
+def define_codes(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=_codes)
+
+
+def define_info(parser: argparse.ArgumentParser) -> None:
     add_code(parser)
     parser.add_argument("--save", metavar="FILE", help="also write the code, as alist or text")
     parser.set_defaults(run=_info)

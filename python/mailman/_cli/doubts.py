@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._channels import AWGN, LLR, LogLikelihoods
-from .._decoder import Decoder
-from .._native import Fitted, Result, SampleWatch
-from .._program import warn
-from .._recordings import content
-from .._recordings.reader import Frames
+from .._decoder._native import Fitted, Result, SampleWatch
+from .._decoder.channels import AWGN, LLR, LogLikelihoods
+from .._decoder.console import warn
+from .._decoder.decoder import Decoder
+from .._signal.recordings import content
+from .._signal.recordings.reader import Frames
 
 _LEAST_FRAMES, _MOST_FRAMES = 50, 1024
 _MOST_ITEMS = 1 << 15

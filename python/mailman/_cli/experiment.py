@@ -1,26 +1,35 @@
 """The commands `transmit` and `measure`."""
 
+from __future__ import annotations
+
 import argparse
 import os
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
+# Before GNU Radio itself, since it says what to install where that is missing.
+from .._flowgraph._native_blocks import log_to_stderr
+
+# isort: split
 from gnuradio import blocks, eng_notation, gr
 
-from .. import _checks, _native
-from .._blocks.experiment import experiment_meter, experiment_transmitter
-from .._blocks.sink import signal_sink
-from .._blocks.source import signal_source
-from .._experiment import air
-from .._experiment.format import SPAN
-from .._packets.waveform import MODULATIONS
-from .._recordings import sigmf
-from .._recordings.reader import TYPES
-from .._recordings.writer import IQ_TYPES, Writer
+from .._decoder import _checks
+from .._flowgraph.blocks.experiment import MeterBlock, experiment_transmitter
+from .._flowgraph.blocks.sink import signal_sink
+from .._flowgraph.blocks.source import signal_source
+from .._signal.experiment import air
+from .._signal.experiment.format import SPAN
+from .._signal.packets.waveform import MODULATIONS
+from .._signal.recordings import sigmf
+from .._signal.recordings.reader import TYPES
+from .._signal.recordings.writer import IQ_TYPES, Writer
 from .options import add_budget, add_code, add_dead_zone, code_from
+
+if TYPE_CHECKING:
+    from .._signal.experiment.measurement import Measurement
 
 _SPS, _BAUD, _FREQUENCY = 4, 62.5e3, 433.92e6
 _FILE_SECONDS, _SIMULATED_SECONDS = 10, 15
@@ -36,9 +45,7 @@ def hertz(text: str) -> float:
         raise ValueError(text) from None
 
 
-def register(commands: Any) -> None:
-    about = "send a code at a level that sweeps, for 'measure' to count its errors"
-    parser = commands.add_parser("transmit", help=about, description=about)
+def define_transmit(parser: argparse.ArgumentParser) -> None:
     _add_shared(parser, IQ_TYPES, f"(default: {_FILE_SECONDS} for a file; a radio, until Ctrl-C)")
     add = parser.add_argument
     add("--span", type=int, default=SPAN, metavar="DB", help=f"of the sweep (default: {SPAN})")
@@ -46,9 +53,10 @@ def register(commands: Any) -> None:
     add("--fading", action="store_true", help="spread each word over its whole burst")
     parser.set_defaults(run=_transmit)
 
-    about = "draw the error rates of hard, soft, erasure and ISI decoding, beside theory"
+
+def define_measure(parser: argparse.ArgumentParser) -> None:
     more = "With no --path and no --radio, it runs on a simulated channel. Ctrl-C ends it well."
-    parser = commands.add_parser("measure", help=about, description=f"{about}\n{more}")
+    parser.description = f"{parser.description}\n{more}"
     _add_shared(parser, TYPES, f"(default: to the end or Ctrl-C; simulated, {_SIMULATED_SECONDS})")
     add = parser.add_argument
     add("--record", metavar="FILE", help="save the samples as SigMF")
@@ -95,7 +103,7 @@ def _samples(options: argparse.Namespace, usual_seconds: float) -> int:
 
 def _run(graph: gr.top_block, show: Callable[[], None] = lambda: None) -> None:
     """To its end, or to Ctrl-C."""
-    _native.log_to_stderr()
+    log_to_stderr()
     ended = threading.Event()
 
     def wait() -> None:
@@ -129,20 +137,20 @@ def _transmit(options: argparse.Namespace) -> None:
 
 
 def _measure(options: argparse.Namespace) -> None:
+    from .._signal.experiment.measurement import Measurement  # it loads numba
+
     code, rate = code_from(options.code, options), _signal_rate(options)
     samples = _samples(options, 0 if options.path or options.radio else _SIMULATED_SECONDS)
     _check_files(options)
     settings = options.taps, options.dead_zone, options.budget, not options.no_clean
-    meter = experiment_meter(code, _SPS, rate, *settings, options.csv or "", options.plot or "")
-    meter._reports_itself = False
-    table = _LiveTable(meter)
+    measurement = Measurement(code, _SPS, rate, *settings, options.csv or "", options.plot or "")
     if not (options.path or options.radio):
         print(f"No --path or --radio, so the channel is simulated: {air.ABOUT}.\n", flush=True)
-        _record(meter, options, "simulated")
+        _record(measurement, options, "simulated")
         with suppress(KeyboardInterrupt):
-            for piece in air.simulated(meter._meter.form, samples):
-                meter._take(piece)
-        meter._conclude("Simulated")
+            for piece in air.simulated(measurement.form, samples):
+                measurement.take(piece)
+        measurement.conclude("Simulated")
         return
     source = signal_source(
         options.path,
@@ -156,16 +164,17 @@ def _measure(options: argparse.Namespace) -> None:
         usual_frequency=_FREQUENCY,
     )
     origin = source.description.split(";")[0]
-    _record(meter, options, origin)
-    graph = gr.top_block()
+    _record(measurement, options, origin)
+    graph, table = gr.top_block(), _LiveTable(measurement)
+    meter = MeterBlock(measurement, reports=False)
     graph.connect(source, *[blocks.head(gr.sizeof_gr_complex, samples)][: samples > 0], meter)
     print(f"measuring {code.name} from {origin}", file=sys.stderr, flush=True)
     _run(graph, table.draw)
     table.erase()
-    if meter._failure is not None:
-        raise meter._failure
+    if measurement.failure is not None:
+        raise measurement.failure
     try:
-        meter._conclude(os.path.basename(options.path) or origin, source.clipped_share)
+        measurement.conclude(os.path.basename(options.path) or origin, source.clipped_share)
     finally:
         source.check()
 
@@ -180,26 +189,23 @@ def _stem(path: str) -> str:
     return os.path.realpath(sigmf.stem_of(path) or path)
 
 
-def _record(meter: experiment_meter, options: argparse.Namespace, origin: str) -> None:
+def _record(measurement: Measurement, options: argparse.Namespace, origin: str) -> None:
     if options.record:
         path = (sigmf.stem_of(options.record) or options.record) + sigmf.DATA
         frequency = options.frequency or _FREQUENCY * bool(options.radio)
         notes = f"gr_mailman measure {options.code}: {origin}"
-        meter._writer = Writer.of_iq(path, "cf32", _signal_rate(options), frequency, notes)
+        measurement.record_to(Writer.of_iq(path, "cf32", measurement.rate, frequency, notes))
 
 
 class _LiveTable:
     """Draws over itself, and only on a terminal."""
 
-    def __init__(self, meter: experiment_meter) -> None:
-        self._meter, self._height = meter, 0
+    def __init__(self, measurement: Measurement) -> None:
+        self._measurement, self._height = measurement, 0
 
     def draw(self) -> None:
-        from .._experiment import report
-
         if sys.stdout.isatty():
-            with self._meter._lock:
-                lines = report.progress(self._meter._meter, self._meter._rate)
+            lines = self._measurement.progress()
             columns, rows = os.get_terminal_size()
             lines = [line[: (columns or 80) - 1] for line in lines[: (rows or 24) - 1]]
             self.erase()

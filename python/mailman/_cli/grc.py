@@ -6,12 +6,11 @@ import shlex
 import shutil
 import sys
 from pathlib import Path
-from typing import Any
+
+from .._flowgraph import grc
 
 
-def register(commands: Any) -> None:
-    about = "start GNU Radio Companion with this install's blocks and Python"
-    parser = commands.add_parser("grc", help=about, description=about)
+def define_grc(parser: argparse.ArgumentParser) -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--compile", action="store_true", help="run grcc instead")
     choice.add_argument("--env", action="store_true", help="print shell settings for eval instead")
@@ -30,7 +29,7 @@ def _blocks_folder(package: Path) -> Path:
 
 
 def _run(options: argparse.Namespace) -> None:
-    package = Path(__file__).absolute().parents[1]
+    package = Path(grc.__file__).absolute().parents[2]
     settings = {"GRC_BLOCKS_PATH": _blocks_folder(package), "PYTHONPATH": package.parents[1]}
     for name, folder in settings.items():
         os.environ[name] = os.pathsep.join(filter(None, [str(folder), os.environ.get(name)]))

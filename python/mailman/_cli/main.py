@@ -4,11 +4,33 @@ import argparse
 import re
 import sys
 import warnings
+from collections.abc import Collection
+from importlib import import_module
 from typing import Any, NoReturn
 
-from .. import _native
-from .._program import discard_output, one_line, warn
-from . import describe, experiment, grc, simulate, streams
+from .._decoder import _native
+from .._decoder.console import discard_output, one_line, warn
+
+_COMMANDS = {
+    "codes": ("describe", "list the codes that have a name"),
+    "info": (
+        "describe",
+        "show a code's size and distance, and the decoder's plan for each channel",
+    ),
+    "encode": ("streams", "encode messages, one symbol a byte"),
+    "decode": ("streams", "decode samples to messages, one symbol a byte"),
+    "simulate": ("simulate", "measure frame and bit error rates"),
+    "transmit": (
+        "experiment",
+        "send a code at a level that sweeps, for 'measure' to count its errors",
+    ),
+    "measure": (
+        "experiment",
+        "draw the error rates of hard, soft, erasure and ISI decoding, beside theory",
+    ),
+    "grc": ("grc", "start GNU Radio Companion with this install's blocks and Python"),
+}
+"""Each one's module, whose `define_NAME` adds its options, and its line in the help."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,7 +42,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(wanted: Collection[str] = _COMMANDS) -> argparse.ArgumentParser:
+    """Only the `wanted` commands get their options, and so load the floors that they need."""
     parser = _Parser(
         prog="gr_mailman",
         description="Exact maximum-likelihood decoding of short block codes.",
@@ -33,14 +56,18 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"gr-mailman {_native.VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (describe, streams, simulate, experiment, grc):
-        module.register(commands)
+    for name, (module, about) in _COMMANDS.items():
+        command = commands.add_parser(name, help=about, description=about)
+        if name in wanted:
+            getattr(import_module(f".{module}", __package__), f"define_{name}")(command)
     return parser
 
 
 def main(arguments: list[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
     try:
+        command = [word for word in arguments if word in _COMMANDS][:1]
+        options = build_parser(command).parse_args(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: warn(str(message))
             options.run(options)
@@ -51,7 +78,7 @@ def main(arguments: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("gr_mailman: interrupted", file=sys.stderr)
         return 130
-    except (ValueError, OSError, MemoryError) as error:
+    except (ValueError, OSError, MemoryError, ImportError) as error:
         print(
             f"gr_mailman: error: {one_line(error).replace('budget=', '--budget ')}", file=sys.stderr
         )

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
-from .._codes.chains import is_chain
-from .._codes.code import Code
-from .._decoder import ENGINES
-from .._files.matrix import KINDS
-from .._simulation.link import DEAD_ZONE
+from .._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
+from .._decoder.codes.chains import is_chain
+from .._decoder.codes.code import Code
+from .._decoder.decoder import ENGINES
+from .._decoder.files.matrix import KINDS
+from .._decoder.simulation.link import DEAD_ZONE
 
 _CHANNELS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "awgn": (AWGN, ("sigma", "constellation")),

@@ -2,24 +2,19 @@
 
 import argparse
 import csv
+import math
 import sys
 from contextlib import ExitStack
 from functools import partial
-from typing import Any
 
-from .. import _checks
-from .._codes.code import Code
-from .._simulation.link import axes_of
-from .._simulation.rates import ErrorRates
-from .._simulation.simulate import simulate
-from .options import (
-    add_channel,
-    add_code,
-    add_dead_zone,
-    channel_from,
-    code_from,
-    count,
-)
+from .._decoder import _checks
+from .._decoder.channels import ISI, Channel, Fading
+from .._decoder.codes.code import Code
+from .._decoder.simulation.approximation import normal_approximation
+from .._decoder.simulation.link import axes_of
+from .._decoder.simulation.rates import ErrorRates
+from .._decoder.simulation.simulate import simulate
+from .options import add_channel, add_code, add_dead_zone, channel_from, code_from, count
 
 _DEFAULT_POINTS = {
     "ebn0": "0:5",
@@ -50,13 +45,10 @@ def points(text: str) -> list[float]:
     return [round(first + i * step, 12) for i in range(int((last - first) / step + 1e-9) + 1)]
 
 
-def register(commands: Any) -> None:
-    about = "measure frame and bit error rates"
-    parser = commands.add_parser(
-        "simulate",
-        help=about,
-        description=f"{about}\nPOINTS is 0,2,4 or FIRST:LAST or FIRST:LAST:STEP. Intervals are "
-        "95 %. Ctrl-C keeps the finished points.",
+def define_simulate(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        f"{parser.description}\nPOINTS is 0,2,4 or FIRST:LAST or FIRST:LAST:STEP. Intervals are "
+        "95 %. Ctrl-C keeps the finished points."
     )
     add_code(parser, several=True)
     sweep = parser.add_mutually_exclusive_group()
@@ -78,6 +70,8 @@ def register(commands: Any) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--csv", metavar="FILE", help="write the points here as they finish")
     add("--plot", metavar="FILE", help="draw the curves and the union bound (.png, .pdf, .svg)")
+    about = "also draw about what the best code of each size does on BPSK"
+    add("--normal-approximation", action="store_true", help=about)
     add_dead_zone(parser)
     add_channel(parser)
     parser.set_defaults(run=_run)
@@ -89,6 +83,21 @@ def _show(code: Code, point: ErrorRates, width: int, searched: bool) -> None:
     shown += f"{point.unproved:>10}{point.ml_lower_bound:>10.2e}" if searched else ""
     counts = f"{point.value:>10g}{point.frames:>12}{point.frame_errors:>8}"
     print(f"{code.name:{width}}{counts}  {shown}", flush=True)
+
+
+def _check_approximation(
+    options: argparse.Namespace, codes: list[Code], channel: Channel, axis: str
+) -> None:
+    if not options.plot:
+        raise ValueError("--normal-approximation is drawn in the plot; give --plot")
+    is_bpsk = len(getattr(channel, "constellation", (-1, 1))) == 2
+    if axis != "ebn0" or not is_bpsk or isinstance(channel, Fading | ISI):
+        raise ValueError("--normal-approximation is for BPSK on Gaussian noise, against --ebn0")
+    for code in codes:
+        try:
+            normal_approximation(code.n, math.log2(code.size), [])
+        except ValueError as error:
+            raise ValueError(f"--normal-approximation, for {code.name}: {error}") from None
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -105,6 +114,8 @@ def _run(options: argparse.Namespace) -> None:
     searched = options.budget is not None
     if options.plot:
         _checks.plot_path("--plot", options.plot)
+    if options.normal_approximation:
+        _check_approximation(options, [code for code, _ in curves], channel, axis)
 
     with ExitStack() as files:
         table = None
@@ -148,6 +159,7 @@ def _run(options: argparse.Namespace) -> None:
                 )
         finally:
             if options.plot and any(finished for _, finished in curves):
-                from .._simulation.plot import plot
+                from .._decoder.simulation.plot import plot
 
-                plot(curves, channel, options.list_size, options.dead_zone, options.plot)
+                settings = options.list_size, options.dead_zone, options.plot
+                plot(curves, channel, *settings, options.normal_approximation)

@@ -2,16 +2,15 @@
 
 import argparse
 import os
-from typing import Any
 
 import numpy as np
 
-from .._decoder import Decoder
-from .._native import Fitted, Result
-from .._program import warn
-from .._recordings import encoding
-from .._recordings.reader import files_of, open_frames
-from .._recordings.writer import Writer
+from .._decoder._native import Fitted, Result
+from .._decoder.console import warn
+from .._decoder.decoder import Decoder
+from .._signal.recordings import encoding
+from .._signal.recordings.reader import files_of, open_frames
+from .._signal.recordings.writer import Writer
 from .doubts import Doubts
 from .options import add_channel, add_code, channel_from, code_from
 
@@ -19,20 +18,19 @@ _FILES = "Files are GNU Radio's raw files, WAV, or SigMF if named so. '-' is a p
 
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
+    parser.description = f"{parser.description}\n{_FILES}"
     add_code(parser)
     parser.add_argument("-i", "--input", default="-", metavar="FILE", help="(default: -)")
     parser.add_argument("-o", "--output", default="-", metavar="FILE", help="(default: -)")
 
 
-def register(commands: Any) -> None:
-    about = "encode messages, one symbol a byte"
-    parser = commands.add_parser("encode", help=about, description=f"{about}\n{_FILES}")
+def define_encode(parser: argparse.ArgumentParser) -> None:
     _add_files(parser)
     parser.add_argument("--bpsk", action="store_true", help="write float32: 0 -> -1, 1 -> +1")
     parser.set_defaults(run=_encode)
 
-    about = "decode samples to messages, one symbol a byte"
-    parser = commands.add_parser("decode", help=about, description=f"{about}\n{_FILES}")
+
+def define_decode(parser: argparse.ArgumentParser) -> None:
     _add_files(parser)
     add = parser.add_argument
     add(

@@ -1,4 +1,4 @@
-// The extension is private. The Python layer validates, converts and documents.
+// The two extensions are private. The Python layer validates, converts and documents.
 #pragma once
 
 #include <pybind11/complex.h>
@@ -36,6 +36,5 @@ void bind_code(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_decoder(py::module_& module);
 void bind_simulation(py::module_& module);
-void bind_blocks(py::module_& module);
 
 }  // namespace gr::mailman::bindings

@@ -1,3 +1,4 @@
+// The flowgraph floor's extension.
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/mailman/burst_decoder.h>
@@ -17,6 +18,7 @@
 #include "blocks/buffers.h"
 #include "blocks/framer.h"
 #include "blocks/settings.h"
+#include "radio_marks.h"
 
 namespace gr::mailman::bindings {
 namespace {
@@ -94,9 +96,9 @@ void bind_helpers(py::module_& module) {
         },
         "Sends GNU Radio's warnings and errors to standard error, and drops its other log lines.");
     module.def("owners", [](const gr::basic_block_sptr& block) { return block.use_count(); });
+    module.def("watch_radio_marks", [](bool starts) { RadioMarks::instance().watch(starts); });
+    module.def("radio_marks", [] { return RadioMarks::instance().counts(); });
 }
-
-}  // namespace
 
 void bind_blocks(py::module_& module) {
     bind_decimator<ml_decoder>(module, "ml_decoder");
@@ -115,7 +117,15 @@ void bind_blocks(py::module_& module) {
     bind<fec_encoder, gr::fec::generic_encoder>(module, "fec_encoder");
     bind<fec_decoder, gr::fec::generic_decoder>(module, "fec_decoder")
         .def("unproved_count", &fec_decoder::unproved_count);
-    bind_helpers(module);
 }
 
+}  // namespace
 }  // namespace gr::mailman::bindings
+
+PYBIND11_MODULE(_native_blocks, module) {
+    // Our blocks derive from classes that the first two register, and take those of the third.
+    for (const char* name : {"gnuradio.gr", "gnuradio.fec", "gnuradio.mailman._decoder._native"})
+        pybind11::module_::import(name);
+    gr::mailman::bindings::bind_blocks(module);
+    gr::mailman::bindings::bind_helpers(module);
+}

@@ -3,6 +3,7 @@
 Each protocol's module turns arrays into lines of text, and parses no more than those need.
 """
 
+from .. import toolkit as _toolkit  # noqa: F401  (without GNU Radio, it says what to install)
 from ._blocks import (
     gomspace_sink,
     mode_s_sink,

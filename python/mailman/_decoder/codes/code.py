@@ -1,0 +1,443 @@
+"""The Code class."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks, _native
+from .._checks import Symbols
+from ..files import load, save
+from . import catalog, chains, convolutional, matrices, quoted, weights
+from .field import check_symbols, tables
+
+
+def _alphabet(q: int) -> int:
+    return _checks.integer("q", q, 2, 256)
+
+
+def _frozen(array: Symbols) -> Symbols:
+    array.flags.writeable = False
+    return array
+
+
+class Code:
+    """A codebook, and the map from messages to codewords. Immutable; make one with a class method.
+
+    Symbols are the numbers 0 to q - 1. In GF(p^m), a symbol's base-p digits are its coefficients
+    modulo the Conway polynomial, as in galois, GAP and Sage.
+
+    >>> code = Code.from_polynomial(7, 0b1011)
+    >>> code.n, code.k, code.minimum_distance
+    (7, 4, 3)
+    >>> code.encode([1, 0, 1, 1])
+    array([1, 0, 1, 1, 0, 0, 0], dtype=uint8)
+    """
+
+    def __init__(self, native: _native.Code, name: str | None = None) -> None:
+        if not isinstance(native, _native.Code):
+            raise ValueError(f"Code({native!r}): use Code.named or one of the Code.from_ methods")
+        self._native = native
+        self._name = name
+
+    @classmethod
+    def named(cls, name: str) -> Code:
+        """A code from the catalog, such as "golay24", "bch(63,16)" or "rds(A)".
+
+        Methods may follow it, as in "crc16_ccitt(32).then(wifi_conv(48))".
+        """
+        if chains.is_chain(str(name)):
+            return cls(chains.build(name, cls.named)._native, "".join(name.split()))
+        canonical, code = catalog.build(name, cls)
+        return cls(code._native, canonical)
+
+    @classmethod
+    def from_generator(cls, G: ArrayLike, q: int = 2, offset: ArrayLike | None = None) -> Code:
+        """codeword = message * G + offset, over GF(q). G is used as it is."""
+        rows = _checks.symbols("G", matrices.dense("G", G, _alphabet(q)), q, 2)
+        n = rows.shape[1]
+        shift = _checks.symbols("offset", np.zeros(n) if offset is None else offset, q, 1)
+        if len(shift) != n:
+            raise ValueError(f"offset: it has {len(shift)} symbols, but G has n={n} columns")
+        return cls(_native.Code.from_generator(rows, n, q, shift))
+
+    @classmethod
+    def from_parity_check(
+        cls, H: ArrayLike, q: int = 2, message_positions: matrices.Positions = None
+    ) -> Code:
+        """The null space of H, whose rows may be dependent.
+
+        `message_positions` says where the message sits: "first", "last" as in gr-fec's LDPC
+        encoder, or a position for each symbol. By default it is the leftmost that can hold it.
+
+        >>> H = ["1001011", "0101110", "0010111"]
+        >>> Code.from_parity_check(H, message_positions="last").encode([1, 0, 0, 0])
+        array([1, 1, 0, 1, 0, 0, 0], dtype=uint8)
+        """
+        rows = _checks.symbols("H", matrices.dense("H", H, _alphabet(q)), q, 2)
+        return cls(matrices.with_message_at(rows, q, message_positions))
+
+    @classmethod
+    def from_polynomial(cls, n: int, polynomial: int | Sequence[int], q: int = 2) -> Code:
+        """A cyclic, shortened cyclic or CRC code; systematic, with the message first.
+
+        `polynomial` includes its leading term: x^3 + x + 1 is 0b1011, or [1, 0, 1, 1]. For a CRC as
+        catalogues quote it, with its start value, use from_crc.
+        """
+        digits: Any = polynomial
+        if isinstance(polynomial, numbers.Integral):
+            if _alphabet(q) != 2 or polynomial < 1:
+                raise ValueError(
+                    f"polynomial={polynomial}: a number must be positive and needs q=2; "
+                    "otherwise list the coefficients"
+                )
+            if usage := catalog.crc_quoted_as(int(polynomial)):
+                warnings.warn(
+                    f"polynomial={int(polynomial):#x} is read with its leading term, so it has "
+                    f"{int(polynomial).bit_length() - 1} check bits; "
+                    f"for a CRC such as {usage}, use Code.from_crc",
+                    stacklevel=2,
+                )
+            digits = [int(bit) for bit in f"{int(polynomial):b}"]
+        coefficients = _checks.symbols("polynomial", digits, _alphabet(q), 1)
+        return cls(_native.Code.from_polynomial(_checks.integer("n", n), coefficients.tolist(), q))
+
+    @classmethod
+    def from_crc(
+        cls, k: int, width: int, poly: int, init: int = 0, xorout: int = 0, reflect: bool = False
+    ) -> Code:
+        """k message bits and their CRC, with its parameters as CRC catalogues quote them.
+
+        Bits are in the order sent. With `reflect`, each byte and the CRC go lowest bit first.
+        """
+        return cls(quoted.crc(k, width, poly, init, xorout, reflect))
+
+    @classmethod
+    def from_convolutional(
+        cls,
+        k: int,
+        polynomials: Iterable[int],
+        termination: str = "zero",
+        puncture: ArrayLike | None = None,
+        convention: str = "textbook",
+    ) -> Code:
+        """k bits through a convolutional encoder: "zero", "tail-biting" or "truncated" at its end.
+
+        The top bit of the longest polynomial is the newest input, as in [0o133, 0o171]. gr-fec
+        writes that code bit-reversed, as [109, 79]: give its numbers with convention="gr-fec".
+        A negative polynomial has its output inverted.
+
+        `puncture` repeats over the word, with 1 for a bit that is sent: "1110", or a row for each
+        polynomial, as in [[1, 1], [1, 0]].
+        """
+        stages = convolutional.stages(k, polynomials, termination, puncture, convention)
+        code: Code = stages.joined(cls)
+        return code
+
+    @classmethod
+    def from_polar(cls, n: int, frozen: Iterable[int]) -> Code:
+        """The polar code whose inputs at `frozen` are 0; in natural order, as 5G has it."""
+        return cls(quoted.polar(n, frozen))
+
+    @classmethod
+    def from_codewords(cls, words: ArrayLike, q: int = 2) -> Code:
+        """Any codebook. The message is the row number in base q, most significant digit first."""
+        table = _checks.numeric("words", matrices.dense("words", words, _alphabet(q)), 2)
+        _checks.integer("len(words)", len(table), 1, _native.MAX_CODEWORDS)
+        rows = _checks.symbols("words", table, _alphabet(q))
+        return cls(_native.Code.from_codewords(rows, rows.shape[1], q))
+
+    @classmethod
+    def from_file(
+        cls,
+        path: str | os.PathLike[str],
+        kind: str | None = None,
+        q: int = 2,
+        message_positions: matrices.Positions = None,
+        length: int | None = None,
+    ) -> Code:
+        """Reads alist, .qc, text, CSV, JSON, C, MATLAB, Octave, Sage, GAP, .npy, .npz or .mat.
+
+        `kind` is "generator", "parity_check" or "codewords". It can be left out for alist and .qc
+        (parity check), and where the file names its matrix G or H. `message_positions` is as for
+        from_parity_check. `length` is the bits in rows that are written as words, such as 0x4b.
+        """
+        if length is not None:
+            length = _checks.integer("length", length, 1, _native.MAX_LENGTH)
+        found = load.load(os.fspath(path), kind, _alphabet(q), length)
+        try:
+            if message_positions is not None and found.kind != "parity_check":
+                raise ValueError(
+                    f"message_positions goes with kind='parity_check'; kind={found.kind!r} already "
+                    "fixes the messages"
+                )
+            if found.kind == "generator":
+                code = cls.from_generator(found.matrix, found.q, found.offset)
+            elif found.kind == "parity_check":
+                code = cls.from_parity_check(found.matrix, found.q, message_positions)
+            else:
+                code = cls.from_codewords(found.matrix, found.q)
+            code = code.punctured(found.punctured)
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
+        return cls(code._native, os.path.basename(path))
+
+    def save(self, path: str | os.PathLike[str], kind: str | None = None) -> None:
+        """Writes alist if the name ends in .alist, and text otherwise.
+
+        By default alist holds the parity-check matrix, which fixes the codewords but not their
+        messages. Text holds the generator and offset, or the codewords, and so the whole code.
+        """
+        save.save(self, os.fspath(path), kind)
+
+    @property
+    def n(self) -> int:
+        """Symbols in a codeword."""
+        return self._native.n
+
+    @property
+    def k(self) -> int:
+        """Symbols in a message."""
+        return self._native.k
+
+    @property
+    def q(self) -> int:
+        """The size of the alphabet."""
+        return self._native.q
+
+    @property
+    def size(self) -> int:
+        """The number of codewords."""
+        return int(self.q**self.k if self.is_linear else self._native.size)
+
+    @property
+    def name(self) -> str:
+        """The catalog name, the file's name, or "(n,k)"."""
+        return self._name or f"({self.n},{self.k})"
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the code has a generator matrix, with or without an offset."""
+        return self._native.is_linear
+
+    @cached_property
+    def generator(self) -> Symbols:
+        """The (k, n) generator matrix."""
+        return _frozen(self._linear("generator").generator().reshape(-1, self.n))
+
+    @cached_property
+    def parity_check(self) -> Symbols:
+        """An (n - k, n) parity-check matrix, for the words less their offset."""
+        return _frozen(self._linear("parity_check").parity_check().reshape(-1, self.n))
+
+    @cached_property
+    def offset(self) -> Symbols:
+        """The codeword of the zero message."""
+        return _frozen(self._linear("offset").offset())
+
+    @property
+    def message_positions(self) -> list[int] | None:
+        """Where each message symbol sits in the codeword; None if the code is not systematic."""
+        return self._native.message_positions() or None
+
+    @cached_property
+    def weight_distribution(self) -> tuple[int, ...]:
+        """Entry w counts the codewords of weight w, with any offset taken off."""
+        if self.is_linear:
+            return weights.of_linear(self.generator, self.parity_check, self.q)
+        return weights.of_words(self.codewords(), self.q)
+
+    @cached_property
+    def minimum_distance(self) -> int:
+        """The fewest positions in which two codewords differ."""
+        if self.is_linear:
+            return next(w for w, count in enumerate(self.weight_distribution) if w and count)
+        return weights.closest_pair(self.codewords())
+
+    def encode(self, messages: ArrayLike) -> Symbols:
+        """(..., k) message symbols to (..., n) code symbols."""
+        array = _checks.symbols("messages", messages, self.q)
+        if array.shape == (0,):
+            array = array.reshape(0, self.k)
+        if array.shape[-1:] != (self.k,):
+            raise ValueError(f"messages: its shape is {array.shape}, but must end in k={self.k}")
+        return self._native.encode(array).reshape(*array.shape[:-1], self.n)
+
+    def codewords(self) -> Symbols:
+        """All codewords, in the order of their messages."""
+        if self.size * self.n > _native.MAX_MEMORY or self.size > _native.MAX_CODEWORDS:
+            raise ValueError(f"code: {self.name} is past the limit of 2^24 words or 1 GiB to list")
+        return self.encode(self._messages(np.arange(self.size)))
+
+    def shortened(self, positions: int | Sequence[int]) -> Code:
+        """Keeps the words that are 0 (less the offset) at `positions`, and drops those positions.
+
+        A number shortens by that many: the first message positions, or else the first positions.
+        """
+        dropped = self._positions(positions, self.message_positions or range(self.n))
+        if not dropped:
+            return self
+        if not self.is_linear:
+            words = self.codewords()
+            kept = words[~words[:, dropped].any(axis=1)]
+            return Code.from_codewords(np.delete(kept, dropped, axis=1), self.q)
+        own = self.message_positions or []
+        if set(dropped) < set(own):
+            rows = np.delete(self.generator, [own.index(i) for i in dropped], axis=0)
+            rows = np.delete(rows, dropped, axis=1)
+        else:
+            checks = np.delete(self.parity_check, dropped, axis=1)
+            try:
+                rows = Code.from_parity_check(checks, self.q).generator
+            except ValueError:
+                raise ValueError(f"positions={positions}: that leaves no message") from None
+        code = Code.from_generator(rows, self.q, np.delete(self.offset, dropped))
+        wider = [self.generator, *self._native.inner_generators()]
+        code = code._inside(np.delete(each, dropped, axis=1) for each in wider)
+        return code._placed(self._places(np.delete(np.arange(self.n), dropped)))
+
+    def punctured(self, positions: int | Sequence[int]) -> Code:
+        """Drops `positions` from every word. A number drops that many from the end."""
+        dropped = self._positions(positions, range(self.n)[::-1])
+        try:
+            return self._selected(np.delete(np.arange(self.n), dropped)) if dropped else self
+        except ValueError:
+            raise ValueError(f"positions={positions}: two codewords would become equal") from None
+
+    def extended(self, count: int = 1) -> Code:
+        """Appends a symbol that makes each word sum to 0: for a binary code, even parity.
+
+        Further symbols are always 0, like the filler bits of some protocols.
+        """
+        if _checks.integer("count", count, 0, _native.MAX_LENGTH) == 0:
+            return self
+        rows = self._rows()
+        filler = np.zeros((len(rows), count - 1), np.uint8)
+        return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q), filler]))
+
+    def then(self, inner: Code) -> Code:
+        """The code of inner.encode(self.encode(message)), so that both are decoded jointly."""
+        if (_checks.instance("inner", inner, Code).k, inner.q) != (self.n, self.q):
+            raise ValueError(f"inner={inner!r}: it must have k={self.n} and q={self.q}")
+        if not (self.is_linear and inner.is_linear):
+            return Code.from_codewords(inner.encode(self.codewords()), self.q)
+        encode = Code.from_generator(inner.generator, self.q).encode
+        code = Code.from_generator(encode(self.generator), self.q, inner.encode(self.offset))
+        earlier = map(encode, self._native.inner_generators())
+        code = code._inside([*earlier, inner.generator, *inner._native.inner_generators()])
+        if (np.count_nonzero(inner.generator, axis=0) == 1).all():  # it only repeats and reorders
+            return code._placed(self._places(inner.generator.argmax(axis=0)))
+        return code._placed(inner._native.polar_places())
+
+    def permuted(self, order: Sequence[int]) -> Code:
+        """The code of self.encode(message)[..., order]: an interleaver."""
+        places = _checks.numeric("order", order, 1)
+        if sorted(places.tolist()) != list(range(self.n)):
+            raise ValueError(f"order: it must hold each position from 0 to {self.n - 1} once")
+        return self._selected(places.astype(int))
+
+    def binary(self) -> Code:
+        """A code over GF(2^m), with each symbol as m bits, the most significant first."""
+        if self.q.bit_count() != 1:
+            raise ValueError(f"q={self.q}: only a power of two makes whole bits")
+        m = self.q.bit_length() - 1
+        _checks.integer("n in bits", self.n * m, 1, _native.MAX_LENGTH)
+        rows, shifts = self._rows(), np.arange(m, dtype=np.uint8)[::-1]
+        if self.is_linear:
+            multiples = tables(self.q)[1][(1 << shifts)[:, None], self.generator[:, None]]
+            rows = np.vstack([multiples.reshape(-1, self.n), self.offset])
+        bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1).astype(np.uint8)
+        return _restore(self.is_linear, bits, 2, None)
+
+    def differential(self) -> Code:
+        """Each word's running xor. The bit that it starts from is a further, last message bit."""
+        if self.q != 2:
+            raise ValueError(f"q={self.q}: differential coding needs a binary code")
+        rows = np.bitwise_xor.accumulate(self._rows(), axis=1)
+        if self.is_linear:
+            rows = np.insert(rows, self.k, 1, axis=0)
+        else:
+            rows = np.stack([rows, rows ^ 1], axis=1).reshape(-1, self.n)
+        try:
+            return self._with_rows(rows)
+        except ValueError:
+            raise ValueError(
+                "code: two words differ only in the first bit, which the unknown start hides"
+            ) from None
+
+    def _rows(self) -> Symbols:
+        return np.vstack([self.generator, self.offset]) if self.is_linear else self.codewords()
+
+    def _with_rows(self, rows: Symbols) -> Code:
+        return _restore(self.is_linear, rows, self.q, None)
+
+    def _selected(self, positions: np.ndarray[Any, Any]) -> Code:
+        code = self._with_rows(self._rows()[:, positions])._placed(self._places(positions))
+        return code._inside(each[:, positions] for each in self._native.inner_generators())
+
+    def _inside(self, generators: Iterable[Symbols]) -> Code:
+        """The same code, which knows that these inner codes hold it, for the listing engine."""
+        return Code(reduce(_native.Code.inside, generators, self._native), self._name)
+
+    def _places(self, positions: np.ndarray[Any, Any]) -> list[int]:
+        """Which outputs of the polar transform these positions are; empty if that is unknown."""
+        known = self._native.polar_places()
+        return [known[position] for position in positions] if known else []
+
+    def _placed(self, places: Sequence[int]) -> Code:
+        """The same code, which knows these places, if there are any, for the polar engine."""
+        return Code(self._native.with_polar_places(list(places)), self._name) if places else self
+
+    def _positions(self, positions: int | Sequence[int], first: Sequence[int]) -> list[int]:
+        if isinstance(positions, int | np.integer):
+            most = min(len(first), self.n - 1)
+            return list(first[: _checks.integer("positions", positions, 0, most)])
+        return sorted(
+            {_checks.integer("positions", i, -self.n, self.n - 1) % self.n for i in positions}
+        )
+
+    def _messages(self, numbers: np.ndarray[Any, Any]) -> Symbols:
+        """The message of each row number."""
+        if self.q == 2:
+            octets = numbers.astype(">u4")[..., None].view(np.uint8)
+            return np.unpackbits(octets).reshape(*numbers.shape, 32)[..., 32 - self.k :]
+        messages = np.empty((*numbers.shape, self.k), np.uint8)
+        for digit in range(self.k):
+            messages[..., -1 - digit] = numbers // self.q**digit % self.q
+        return messages
+
+    def _linear(self, wanted: str) -> _native.Code:
+        if not self.is_linear:
+            raise ValueError(f"code: {self.name} is a list of codewords, and has no {wanted}")
+        return self._native
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        known = self._native.inner_generators(), self._native.polar_places()
+        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def __repr__(self) -> str:
+        name = f" {self._name}" if self._name else ""
+        return f"<Code{name}: n={self.n}, k={self.k}, q={self.q}>"
+
+
+def _restore(
+    linear: bool,
+    rows: Symbols,
+    q: int,
+    name: str | None,
+    inner: Iterable[Symbols] = (),
+    places: Sequence[int] = (),
+) -> Code:
+    """Stored pickles call this, so its name, place and arguments must stay."""
+    code = Code.from_generator(rows[:-1], q, rows[-1]) if linear else Code.from_codewords(rows, q)
+    return Code(code._native, name)._inside(inner)._placed(places)
