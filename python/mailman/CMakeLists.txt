@@ -10,7 +10,10 @@ if(MAILMAN_GNURADIO)
     endif()
 else()
     find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
-    find_package(pybind11 2.12 CONFIG REQUIRED) # the first that works with numpy 2
+    execute_process(COMMAND ${Python_EXECUTABLE} -m pybind11 --cmakedir OUTPUT_VARIABLE from_pip
+                    OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+    # 2.12 is the first that works with numpy 2.
+    find_package(pybind11 2.12 CONFIG REQUIRED HINTS ${from_pip})
 endif()
 
 # With <build>/python on PYTHONPATH, the module imports straight from the build tree.
