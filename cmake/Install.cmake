@@ -26,7 +26,9 @@ function(install_extension name floor)
     install(TARGETS ${name} LIBRARY DESTINATION ${package}/${floor})
 endfunction()
 
-install(TARGETS ${MAILMAN_LIBRARIES} EXPORT mailman LIBRARY DESTINATION ${libraries})
+if(BUILD_SHARED_LIBS OR NOT SKBUILD) # otherwise the extension holds the core
+    install(TARGETS ${MAILMAN_LIBRARIES} EXPORT mailman LIBRARY DESTINATION ${libraries})
+endif()
 install_extension(_native _decoder)
 install(
     DIRECTORY python/mailman/
