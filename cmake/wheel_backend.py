@@ -30,3 +30,9 @@ def _imports_gnu_radio() -> bool:
 
 if not os.environ.get("MAILMAN_GNURADIO"):
     os.environ["MAILMAN_GNURADIO"] = "ON" if _imports_gnu_radio() else "OFF"
+    if os.environ["MAILMAN_GNURADIO"] == "OFF":
+        print(
+            f"gr-mailman: {sys.executable} cannot import GNU Radio, so this builds the decoder "
+            "alone. For the blocks too, set MAILMAN_GNURADIO=ON.",
+            file=sys.stderr,
+        )

@@ -1,4 +1,4 @@
-"""Keeps the private names of earlier releases working.
+"""Keeps those private names of earlier releases that users have stored without knowing.
 
 Stored pickles name the modules of their classes, and GRC's programs call `mailman._grc`. Each old
 name gives the very module that has taken its place.

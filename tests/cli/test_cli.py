@@ -65,6 +65,8 @@ def test_help(command, cli):
         ("simulate golay24 --plot curve.doc", "must end in"),
         ("simulate golay24 --channel hard --erasure 0.1", "does not go"),
         ("simulate golay24 --normal-approximation", "give --plot"),
+        ("simulate golay24 --constellation 0,1 --normal-approximation --plot a.png", "for BPSK"),
+        ("simulate golay24 --list-size 2 --normal-approximation --plot a.png", "--list-size"),
         ("simulate golay24 --crossover 0.1 --normal-approximation --plot a.png", "for BPSK"),
     ],
 )

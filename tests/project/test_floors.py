@@ -35,7 +35,10 @@ def imports(source, package):
 
 def reached(source, package):
     """Floors and outside packages. A name that comes through the package's __init__ is itself."""
-    firsts = {name.removeprefix(f"{OURS}.").split(".")[0] for name in imports(source, package)}
+    firsts = {
+        "__init__" if name == OURS else name.removeprefix(f"{OURS}.").split(".")[0]
+        for name in imports(source, package)
+    }
     return firsts - (sys.stdlib_module_names - {"_signal"})
 
 
@@ -54,7 +57,7 @@ def test_a_floor_imports_only_what_lies_below_it(floor):
 def test_each_way_to_reach_up_is_seen():
     source = "from ... import Code, protocols\nfrom ..._signal import a\ndef f(): import pmt, os"
     assert reached(source, f"{OURS}._decoder.codes") == {"Code", "protocols", "_signal", "pmt"}
-    assert reached("from gnuradio import gr, mailman", OURS) == {"gnuradio"}
+    assert reached("from gnuradio import gr, mailman", OURS) == {"gnuradio", "__init__"}
 
 
 def test_all_else_in_the_package_is_known():

@@ -90,7 +90,10 @@ def _check_approximation(
 ) -> None:
     if not options.plot:
         raise ValueError("--normal-approximation is drawn in the plot; give --plot")
-    is_bpsk = len(getattr(channel, "constellation", (-1, 1))) == 2
+    if options.list_size > 1:
+        raise ValueError("--normal-approximation is for single decisions, not for a --list-size")
+    levels = getattr(channel, "constellation", (-1, 1))
+    is_bpsk = len(levels) == 2 and levels[0] == -levels[1]
     if axis != "ebn0" or not is_bpsk or isinstance(channel, Fading | ISI):
         raise ValueError("--normal-approximation is for BPSK on Gaussian noise, against --ebn0")
     for code in codes:

@@ -31,7 +31,7 @@ def read_array(data: bytes) -> NDArray[Any]:
             shape, is_fortran, dtype = read(file)
     except Exception:  # Python's own parser reads it, and lets every kind through
         raise FileError("its .npy header is damaged") from None
-    if min(shape, default=0) < 0:
+    if any(isinstance(size, bool) or size < 0 for size in shape):
         raise FileError("its .npy header is damaged")
     if dtype.kind not in "biuf":
         raise _NoMatrix("its array does not hold real numbers; objects are never unpickled")

@@ -14,10 +14,11 @@ WORD_BITS = 16
 @cache
 def sequence() -> Symbols:
     """x^15 + x^14 + 1, from a start whose first 128 bits are balanced and correlate sharply."""
-    from scipy.signal import max_len_seq  # it is slow to import
-
-    start = [int(bit) for bit in f"{0x3165:015b}"]
-    return np.asarray(max_len_seq(len(start), start, taps=[1])[0], np.uint8)
+    # scipy.signal has max_len_seq, but its import takes forty times as long as this loop.
+    bits = [int(bit) for bit in f"{0x3165:015b}"]
+    while len(bits) < 2**15 - 1:
+        bits.append(bits[-15] ^ bits[-14])
+    return np.array(bits, np.uint8)
 
 
 def chips(first: int, count: int) -> Complexes:
