@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -36,7 +37,8 @@ def test_a_budget_and_what_it_leaves_unproved(cli, random):
     assert status == 0 and f"{np.count_nonzero(gaps)} of 50 frames are unproved" in err
     assert np.array_equal(np.fromfile("gaps.f32", np.float32), gaps)
     assert np.array_equal(np.fromfile("out.u8", np.uint8), messages.ravel())
-    out = cli("simulate ft8 --ebn0 1 --errors 20 --budget 1000 --csv rates.csv")[1]
+    out = cli("simulate ft8 --ebn0 1 --errors 20 --budget 1000 --csv rates.csv --plot a.svg")[1]
+    assert "budget of 1,000" in Path("a.svg").read_text()
     with open("rates.csv") as file:
         [row] = csv.DictReader(file)
     assert "unproved" in out and row["unproved"] in out.split()

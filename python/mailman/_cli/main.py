@@ -47,7 +47,9 @@ def build_parser(wanted: Collection[str] = _COMMANDS) -> argparse.ArgumentParser
     parser = _Parser(
         prog="gr_mailman",
         description="Exact maximum-likelihood decoding of short block codes.",
-        epilog="""examples:
+        epilog="""transmit, measure and grc need GNU Radio.
+
+examples:
   gr_mailman info 'bch(63,45)'
   gr_mailman decode golay24 -i soft.f32 -o bits.u8
   gr_mailman simulate golay24 my_code.alist --ebn0 0:5 --plot curves.png

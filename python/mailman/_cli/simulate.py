@@ -70,7 +70,7 @@ def define_simulate(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--csv", metavar="FILE", help="write the points here as they finish")
     add("--plot", metavar="FILE", help="draw the curves and the union bound (.png, .pdf, .svg)")
-    about = "also draw about what the best code of each size does on BPSK"
+    about = "also draw about what the best code of each size does on soft BPSK; rough below n = 100"
     add("--normal-approximation", action="store_true", help=about)
     add_dead_zone(parser)
     add_channel(parser)
@@ -98,6 +98,8 @@ def _check_approximation(
         raise ValueError("--normal-approximation is for BPSK on Gaussian noise, against --ebn0")
     for code in codes:
         try:
+            if code.q != 2:
+                raise ValueError("it is not binary; add .binary() to its name")
             normal_approximation(code.n, math.log2(code.size), [])
         except ValueError as error:
             raise ValueError(f"--normal-approximation, for {code.name}: {error}") from None
@@ -165,4 +167,4 @@ def _run(options: argparse.Namespace) -> None:
                 from .._decoder.simulation.plot import plot
 
                 settings = options.list_size, options.dead_zone, options.plot
-                plot(curves, channel, *settings, options.normal_approximation)
+                plot(curves, channel, *settings, options.normal_approximation, options.budget)

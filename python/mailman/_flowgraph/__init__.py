@@ -12,5 +12,5 @@ if not find_spec(f"{__name__}._native_blocks"):
     raise ImportError(
         "this gr-mailman was built without GNU Radio, so it has no blocks or radios: install it "
         "again from its source, with MAILMAN_GNURADIO=ON pip install --force-reinstall "
-        "--no-cache-dir"
+        "--no-cache-dir ."
     )

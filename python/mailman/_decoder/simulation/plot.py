@@ -26,6 +26,7 @@ def plot(
     dead_zone: float,
     path: str,
     approximated: bool,
+    budget: int | None,
 ) -> None:
     figure = Figure(figsize=(7.5, 5), dpi=120, layout="constrained")
     axes = figure.subplots()
@@ -43,6 +44,9 @@ def plot(
         )
         axes.plot(x, [point.ber for point in seen], "s:", ms=3, color=colour, label="BER")
         lowest = min([lowest, *fer, *(point.ber for point in seen)])
+        if any(point.unproved for point in seen):
+            floors = [point.ml_lower_bound or math.nan for point in seen]
+            axes.plot(x, floors, "^-", ms=3, linewidth=0.6, color=colour, label="ML is above this")
         for point in points:
             if not point.frame_errors:  # only an upper limit is known
                 axes.plot(point.value, point.fer_interval[1], "v", color=colour)
@@ -54,8 +58,11 @@ def plot(
                 axes.plot(grid, bounds, "--", linewidth=1, color=colour, label="union bound")
         if approximated:
             best = normal_approximation(code.n, math.log2(code.size), grid)
-            axes.plot(grid, best, "-.", linewidth=1, color=colour, label="normal approximation")
-    title = f"ML decoding, {type(channel).__name__} channel" + f", list of {size}" * (size > 1)
+            axes.plot(
+                grid, best, "-.", linewidth=1, color=colour, label="normal approximation, soft"
+            )
+    title = "ML decoding" if budget is None else f"Decoding with a budget of {budget:,}"
+    title += f", {type(channel).__name__} channel" + f", list of {size}" * (size > 1)
     axes.set(yscale="log", ylim=(lowest / 5, 1.2), ylabel="Error rate", title=title)
     axes.grid(which="both", alpha=0.25)
     handles, labels = axes.get_legend_handles_labels()
