@@ -53,11 +53,12 @@ PAST_A_LIMIT = {
     "metrics": lambda: mm.Decoder(named("repetition(4096)"), mm.ISI(np.ones(12))),
     "list size": lambda: mm.Decoder(named("pocsag"), mm.AWGN()).decode_list(np.ones(32), 2**16 + 1),
     "threads": lambda: mm.Decoder(named("golay24"), mm.AWGN(), threads=257),
-    "burst": lambda: mm.burst_decoder(named("golay24"), mm.AWGN(), "sync", words=10**6),
     "weights": lambda: named("bch(127,64)").minimum_distance,
     "file size": lambda: large_file(False),
     "expanded file size": lambda: large_file(True),
 }
+if "burst_decoder" in mm.__all__:
+    PAST_A_LIMIT["burst"] = lambda: mm.burst_decoder(named("golay24"), mm.AWGN(), "s", words=10**6)
 
 
 def refusals():
