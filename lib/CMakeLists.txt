@@ -3,6 +3,8 @@ add_library(
     gnuradio-mailman-core
     support/dispatch.cc
     support/interrupt.cc
+    fsk/phases.cc
+    fsk/survivors.cc
     code/code.cc
     code/field.cc
     code/linear.cc

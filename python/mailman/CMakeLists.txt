@@ -30,7 +30,7 @@ function(extension name floor library)
 endfunction()
 
 extension(_native _decoder gnuradio-mailman-core bindings/channel.cc bindings/code.cc
-          bindings/decoder.cc bindings/module.cc bindings/simulation.cc)
+          bindings/decoder.cc bindings/fsk.cc bindings/module.cc bindings/simulation.cc)
 target_compile_definitions(_native PRIVATE MAILMAN_VERSION="${PROJECT_VERSION}")
 if(MAILMAN_GNURADIO)
     extension(_native_blocks _flowgraph gnuradio-mailman bindings/blocks.cc)

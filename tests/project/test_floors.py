@@ -100,7 +100,7 @@ def test_the_protocols_use_public_names_only():
 
 
 def test_the_cpp_folders_depend_one_way():
-    layers = ["support", "code", "channel", "engine", "decoder", "blocks"]
+    layers = ["support", "fsk", "code", "channel", "engine", "decoder", "blocks"]
     for path in ROOT.glob("lib/*/**/*.[ch]*"):
         own = path.relative_to(ROOT / "lib").parts[0]
         for used in re.findall(r'#include "(\w+)/', path.read_text()):

@@ -135,3 +135,21 @@ class Decoder:
     def run(
         self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
     ) -> tuple[_Bytes, _Floats, list[int], _Floats]: ...
+
+LANES: int
+PHASES: int
+
+def score_guesses(
+    templates: _Floats, turns: _Floats, symbols: NDArray[np.complex64], stretch: int, /
+) -> _Floats: ...
+def run_phase_trellis(
+    first: NDArray[np.int32],
+    weights: _Floats,
+    scatter: float,
+    switching: float,
+    correlations: NDArray[np.complex64],
+    gains: NDArray[Any],
+    biases: NDArray[Any],
+    both_ways: bool,
+    /,
+) -> tuple[_Floats, _Floats]: ...

@@ -35,6 +35,7 @@ class Interruptible {
 void bind_code(py::module_& module);
 void bind_channel(py::module_& module);
 void bind_decoder(py::module_& module);
+void bind_fsk(py::module_& module);
 void bind_simulation(py::module_& module);
 
 }  // namespace gr::mailman::bindings

@@ -19,5 +19,6 @@ PYBIND11_MODULE(_native, module) {
     bindings::bind_code(module);
     bindings::bind_channel(module);
     bindings::bind_decoder(module);
+    bindings::bind_fsk(module);
     bindings::bind_simulation(module);
 }

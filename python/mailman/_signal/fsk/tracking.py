@@ -1,0 +1,125 @@
+"""Refines a run's timing, carrier and index, and lets the first two drift.
+
+Each round cuts the symbols as they are believed to lie, scores small steps in each of the three,
+and moves to the peaks. Later rounds have a longer memory, and so finer steps.
+"""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._decoder._native import LANES
+from ..sync.arrays import Reals, Samples
+from .guesses import STRETCH, Guesses, peak_offset, summed_around
+from .sampling import symbols_at
+from .survey import TIMING_REACH, Run
+from .waveform import CARRIER_REACH, INDEX_REACH, Waveform
+
+_MEMORIES = 0.75, 0.87
+_STEP = 0.3
+"""Radians: the error of phase that one step makes, over the memory."""
+_LONGEST_STEP = 0.12
+"""Of timing, in symbols."""
+_LEAST_WEIGHT = 1e-6
+"""Of a stretch, against the strongest: silence must not divide by zero."""
+_STEPS = np.arange(-2, 3)
+_INERTIA = 1 - 1e-4 * _STEPS**2
+"""Keeps a value in place where the scores say nothing, as a steady tone does of timing."""
+_LONE_SYMBOL = 0.4
+"""The memory, in symbols, that the length of a symbol itself amounts to."""
+_IN_PHASE = 0.6
+"""If following the phase finds less than this share of the amplitude, the tones share none."""
+_LEEWAY = 1.5
+"""Times their stated reach, by which carrier and index may be off."""
+
+
+class Track(NamedTuple):
+    delays: Reals
+    carriers: Reals
+    amplitudes: Reals
+    """All for each stretch of a run."""
+    index: float
+
+
+class Tracker:
+    def __init__(self, form: Waveform) -> None:
+        self._form = form
+        self._around = lru_cache(64)(self._guesses_around)
+
+    def refine(self, samples: Samples, run: Run) -> Track:
+        track = Track(run.delays, np.full(len(run.delays), run.carrier), np.zeros(0), run.index)
+        if run.coherent:
+            return self._follow_phase(samples, run, track)
+        plain = self._round(samples, run, track, 0)
+        track = self._follow_phase(samples, run, self._align_phases(samples, run, plain))
+        return track if track.amplitudes.sum() > _IN_PHASE * plain.amplitudes.sum() else plain
+
+    def _follow_phase(self, samples: Samples, run: Run, track: Track) -> Track:
+        for memory in _MEMORIES:
+            track = self._round(samples, run, track, memory)
+        return track
+
+    def cut(
+        self, samples: Samples, run: Run, track: Track, beyond: int = 0
+    ) -> tuple[Reals, Samples]:
+        """The centres and samples of a run's symbols, and of `beyond` more on either side."""
+        numbers = np.arange(run.first * STRETCH - beyond, run.end * STRETCH + beyond, dtype=float)
+        middles = (np.arange(run.first, run.end) + 0.5) * STRETCH
+        centres = numbers + np.interp(numbers, middles, track.delays)
+        carriers = np.interp(numbers, middles, track.carriers)
+        return centres, symbols_at(samples, self._form.rate, centres, carriers)
+
+    def _steps(self, memory: float) -> tuple[float, float, float]:
+        """Of timing, carrier and index."""
+        form, span = self._form, 1 / (1 - memory) if memory else _LONE_SYMBOL
+        turn = _STEP / (np.pi * form.rms_level)
+        timing = min(turn / form.index, _LONGEST_STEP) if memory else 0
+        return timing, _STEP / (2 * np.pi * span), turn / (math.sqrt(span) if memory else span)
+
+    def _guesses_around(self, memory: float, index_steps: int) -> Guesses:
+        steps = np.kron(np.diag(self._steps(memory)), _STEPS)
+        index = index_steps * self._steps(memory)[2]
+        return Guesses(self._form, memory, steps[0], steps[1], index + steps[2])
+
+    def _round(self, samples: Samples, run: Run, track: Track, memory: float) -> Track:
+        timing_step, carrier_step, index_step = self._steps(memory)
+        index_steps = round(track.index / index_step)
+        scores = self._around(memory, index_steps).scores(self.cut(samples, run, track)[1])
+        weights = np.maximum(
+            scores[:, [len(_STEPS) // 2]], _LEAST_WEIGHT * scores.max() + _LEAST_WEIGHT**3
+        )
+        sums = summed_around(scores * weights, TIMING_REACH).reshape(-1, 3, len(_STEPS))
+        sums[:, 2] = sums[:, 2].sum(axis=0)  # one index serves the whole run
+        moves = _peaks(sums.reshape(-1, len(_STEPS)) * _INERTIA).reshape(-1, 3)
+        moved = np.column_stack([*track[:2], np.ones(len(moves))])
+        moved[:, :2] += moves[:, :2] * [timing_step, carrier_step]
+        smooth = summed_around(moved * weights, TIMING_REACH // 2)
+        carriers = np.clip(
+            smooth[:, 1] / smooth[:, 2], *_LEEWAY * CARRIER_REACH * np.array([-1, 1])
+        )
+        error = (index_steps + moves[0, 2]) * index_step / self._form.index - 1
+        error = max(-_LEEWAY * INDEX_REACH, min(error, _LEEWAY * INDEX_REACH))
+        return Track(
+            smooth[:, 0] / smooth[:, 2],
+            carriers,
+            weights[:, 0] / STRETCH,
+            self._form.index * (1 + error),
+        )
+
+    def _align_phases(self, samples: Samples, run: Run, track: Track) -> Track:
+        """Tones far apart keep their phases only at the right timing, or 1 / index from it."""
+        period = 1 / track.index
+        delays = np.linspace(-0.5, 0.5, LANES, endpoint=False) * min(period, 0.5)
+        guesses = Guesses(self._form, _MEMORIES[0] ** 2, delays, 0, track.index)
+        scores = summed_around(guesses.scores(self.cut(samples, run, track)[1]), TIMING_REACH)
+        moved = np.unwrap(track.delays + delays[scores.argmax(axis=1)], period=period)
+        moved -= period * np.round(np.mean(moved - track.delays) / period)
+        return track._replace(delays=moved) if abs(moved - track.delays).max() < period else track
+
+
+def _peaks(scores: Reals) -> Reals:
+    """For each row of scores at _STEPS, where its peak lies."""
+    best, rows = np.clip(scores.argmax(axis=1), 1, len(_STEPS) - 2), np.arange(len(scores))
+    return np.asarray(_STEPS[best] + peak_offset(*(scores[rows, best + i] for i in (-1, 0, 1))))
