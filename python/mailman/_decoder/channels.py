@@ -23,7 +23,7 @@ def amplitudes(name: str, values: Any) -> NDArray[Any]:
     return array.astype(np.complex128 if array.dtype.kind == "c" else np.float64)
 
 
-def _points(constellation: Any) -> NDArray[Any]:
+def points_of(constellation: Any) -> NDArray[Any]:
     if constellation is None:
         return np.array([-1.0, 1.0])
     if hasattr(constellation, "points"):
@@ -133,7 +133,7 @@ class AWGN(Channel):
 
     def __init__(self, sigma: float | None = None, constellation: Any = None) -> None:
         sigma = _level("sigma", sigma)
-        points = _points(constellation)
+        points = points_of(constellation)
         is_complex = points.dtype.kind == "c"
         native = NativeChannel.gaussian(sigma, points.tolist(), [1], is_complex, [], False, False)
         dtype = np.complex64 if is_complex else np.float32
@@ -152,7 +152,7 @@ class Fading(Channel):
 
     def __init__(self, sigma: float | None = None, constellation: Any = None) -> None:
         sigma = _level("sigma", sigma)
-        points = _points(constellation)
+        points = points_of(constellation)
         native = NativeChannel.fading(sigma, points.tolist())
         self._define(native, np.complex64, sigma=sigma, constellation=points)
 
@@ -185,7 +185,7 @@ class ISI(Channel):
     ) -> None:
         taps = amplitudes("taps", taps)
         sigma = _level("sigma", sigma)
-        points = _points(constellation)
+        points = points_of(constellation)
         decided = isinstance(history, str)
         known = None
         if isinstance(history, str):

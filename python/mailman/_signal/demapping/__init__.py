@@ -1,0 +1,1 @@
+"""Symbols to calibrated LLRs, blind. demapper.py tells how the parts fit together."""
