@@ -67,6 +67,11 @@ parameters:
     options: ['0', '2**12', '2**16', '2**20']
     option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
     hide: ${ 'none' if budget else 'part' }
+-   id: positions
+    label: Positions
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if positions is None else 'none' }
 
 inputs:
 -   domain: stream
@@ -92,7 +97,7 @@ templates:
         % else:
         ${ min_fit if reject == 'fit' else -1 }\
         % endif
-        , '${engine}', ${threads}, ${budget} or None)
+        , '${engine}', ${threads}, ${budget} or None, ${positions})
     callbacks:
     - set_channel(${channel})
     - |-
@@ -110,16 +115,17 @@ documentation: |-
     Code: the ID of a Block Code.
     Channel: the ID of a Decoder Channel. It sets the type of the samples.
     Tag key: of the tags that mark bursts. After Correlation Estimator it is corr_start.
-    Offset: the items from the tag to the first codeword. It is 0 after Correlate Access Code - Tag, and the sync word's length plus 1 after Correlation Estimator at one sample a symbol.
+    Offset: the items from the tag to the first codeword. It is 0 after Correlate Access Code - Tag, and the sync word's length plus 1 after Correlation Estimator at one sample a symbol. It is negative for a word ahead of its tag.
     Words: the codewords in a burst.
-    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. None is the fastest.
+    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover, unless tags bring a sigma. None is the fastest.
     Reject noise: drops a burst by its fit, the normalised correlation with its decoded words, which needs no known signal level.
     False-alarm rate: the share of bursts of pure noise that may pass.
     Least fit: from -1 to 1.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. The metadata then has each word's "gap": how many nats a word not tried could be better by. 0 proves the word ML.
+    Positions: for a word that is split or interleaved, where each of its items lies, from the tag plus the Offset. They may be negative, and in any order. None means in a row.
 
-    The metadata has "offset" (of the first decoded item), "sync" (the tag's value), "fit", and for each word "reliability" and "corrected". Tags and messages with the keys "sigma", "crossover" and "taps" change the channel from the next burst on.
+    The metadata has "offset" (of the earliest decoded item), "sync" (the tag's value), "fit", and for each word "reliability" and "corrected". Tags and messages with the keys "sigma", "crossover" and "taps" change the channel from the next burst on.
 
 file_format: 1

@@ -39,12 +39,12 @@ templates:
     - set_channel(${channel})
 
 documentation: |-
-    Finds where frames start from the code alone, for a stream with no sync word. It passes whole frames for an ML Decoder, and turns an inverted stream upright if the code can tell.
+    Finds where frames start from the code alone, for a stream with no sync word. It passes whole frames for an ML Decoder, and turns an inverted stream, or QPSK at a quarter turn, upright if the code can tell.
 
     Code: the ID of a Block Code.
     Channel: the ID of a Decoder Channel. It sets the type of the samples.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. A small one will do here.
 
-    It tags "lock", "slip" and "loss", and keeps upstream tags. Frames that came while it searched are not lost. The messages must vary: one word sent again and again may fit at several offsets.
+    It tags "lock", "slip" and "loss", and keeps upstream tags. Frames that came while it searched are not lost. The messages must vary: one word sent again and again may fit at several offsets. After 500 frames without a lock, it logs the likely causes.
 
 file_format: 1

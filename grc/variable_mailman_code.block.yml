@@ -176,6 +176,11 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'none' if binary else 'part' }
+-   id: columns
+    label: Product with
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if columns is None else 'none' }
 -   id: inner
     label: Then inner code
     dtype: raw
@@ -234,6 +239,9 @@ templates:
         % if binary != 'False':
         .binary()\
         % endif
+        % if columns != 'None':
+        .product(${columns})\
+        % endif
         % if inner != 'None':
         .then(${inner})\
         % endif
@@ -275,6 +283,7 @@ documentation: |-
     Puncture: a count or a list of positions that are not sent.
     Extend: adds a parity symbol.
     Symbols as bits: turns a code over GF(2^m) into a binary one.
+    Product with: another Block Code, for the columns of an array whose rows have this code. The array is sent row by row.
     Then inner code: another Block Code, whose k is this one's n.
     Interleave: the positions in the order sent.
     Differential: sends the running xor, and adds its unknown start as a last message bit.

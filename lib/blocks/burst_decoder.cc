@@ -1,11 +1,11 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/mailman/burst_decoder.h>
-#include <gnuradio/mailman/limits.h>
 
 #include <atomic>
 #include <deque>
 
 #include "blocks/back_pressure.h"
+#include "blocks/burst_layout.h"
 #include "blocks/packets.h"
 #include "blocks/tags.h"
 
@@ -18,21 +18,19 @@ namespace {
 /// and none is too long for the stream's buffer.
 class BurstDecoder : public Controlled<burst_decoder> {
 public:
-    BurstDecoder(const Decoder& decoder, Result result, pmt::pmt_t key, size_t offset, size_t words)
+    BurstDecoder(const Decoder& decoder, Result result, pmt::pmt_t key, BurstLayout layout,
+                 size_t words)
         : gr::sync_block(
               "burst_decoder",
               gr::io_signature::make(1, 1, static_cast<int>(decoder.channel().item_size())),
               gr::io_signature::make(0, 0, 0)),
-          Controlled(decoder, result),
+          Controlled(decoder, result, 1, true),
           key_(std::move(key)),
-          offset_(offset),
+          layout_(std::move(layout)),
+          lead_(static_cast<uint64_t>(std::max<int64_t>(-layout_.first(), 0))),
           words_(words),
           length_(words * decoder.items_per_frame()),
           item_size_(decoder.channel().item_size()) {
-        if (words < 1 || words > limits::burst_items / decoder.items_per_frame()) {
-            refuse("words=", words, ": a burst has at least 1 word, and the limit is ",
-                   limits::burst_items, " items");
-        }
         message_port_register_out(port_);
     }
 
@@ -55,15 +53,15 @@ public:
             held_.clear();
         }
         collect_tags(first, end);
-        if (!bursts_.empty() && bursts_.front().offset < end) {
-            const uint64_t from = std::max(first, bursts_.front().offset);
+        const uint64_t from = held_.empty() ? std::max(first, needed_from(end)) : first;
+        if (from < end) {
             const auto* bytes = static_cast<const uint8_t*>(inputs[0]);
             if (held_.empty()) held_from_ = from;
             held_.insert(held_.end(), bytes + (from - first) * item_size_,
                          bytes + count * item_size_);
         }
         while (decode_batch(end)) wait_for_subscribers(*this, port_);
-        const uint64_t keep_from = bursts_.empty() ? end : std::min(end, bursts_.front().offset);
+        const uint64_t keep_from = needed_from(end);
         const size_t spent = std::min<size_t>(held_.size(), (keep_from - held_from_) * item_size_);
         held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(spent));
         held_from_ = keep_from;
@@ -76,15 +74,22 @@ private:
         sort_by_offset(tags_);
         for (gr::tag_t& tag : tags_) {
             if (Settings::is_key(tag.key)) settings_.push_back(tag);
-            if (tag.key != key_) continue;
-            tag.offset += offset_;
+            if (tag.key != key_ || tag.offset < lead_) continue;
+            tag.offset += layout_.first();
             if (bursts_.empty() || bursts_.back().offset != tag.offset) bursts_.push_back(tag);
         }
     }
 
+    /// The earliest item that an open burst needs, or one whose tag is yet to come.
+    uint64_t needed_from(uint64_t end) const {
+        const uint64_t unseen = end - std::min(end, lead_);
+        return bursts_.empty() ? unseen : std::min(unseen, bursts_.front().offset);
+    }
+
     /// Decodes the complete bursts that share a channel. Returns whether there were any.
+    /// A burst has the settings of its earliest item, or of its tag if that is later.
     bool decode_batch(uint64_t end) {
-        const uint64_t next = bursts_.empty() ? end : bursts_.front().offset;
+        const uint64_t next = bursts_.empty() ? end : bursts_.front().offset + lead_;
         for (; !settings_.empty() && settings_.front().offset <= next; settings_.pop_front()) {
             live_.apply(settings_.front().key, settings_.front().value);
         }
@@ -93,9 +98,8 @@ private:
         size_t count = 0;
         for (; count < bursts_.size() && batch_.size() < (1 << 18); ++count) {
             const uint64_t start = bursts_[count].offset;
-            if (start + length_ > end || start >= change) break;
-            const uint8_t* bytes = &held_[(start - held_from_) * item_size_];
-            batch_.insert(batch_.end(), bytes, bytes + length_ * item_size_);
+            if (start + layout_.span() > end || start + lead_ >= change) break;
+            layout_.gather(&held_[(start - held_from_) * item_size_], item_size_, batch_);
         }
         if (count == 0) return false;
         const Decoder decoder = live_.get();
@@ -118,7 +122,8 @@ private:
     const pmt::pmt_t offset_key_ = pmt::intern("offset");
     const pmt::pmt_t sync_key_ = pmt::intern("sync");
     const pmt::pmt_t key_;
-    const size_t offset_;
+    const BurstLayout layout_;
+    const uint64_t lead_;  // items of a burst before its tag
     const size_t words_;
     const size_t length_;
     const size_t item_size_;
@@ -126,7 +131,7 @@ private:
     std::atomic<uint64_t> rejected_{0};
 
     std::vector<gr::tag_t> tags_;
-    std::deque<gr::tag_t> bursts_;  // each at its first decoded item
+    std::deque<gr::tag_t> bursts_;  // each at its earliest item
     std::deque<gr::tag_t> settings_;
     std::vector<uint8_t> held_;
     uint64_t held_from_ = 0;
@@ -140,9 +145,21 @@ burst_decoder::sptr burst_decoder::make(const Code& code, const Channel& channel
                                         const std::string& tag_key, size_t offset, size_t words,
                                         const std::string& reliability, double min_fit,
                                         const std::string& engine, size_t threads, size_t budget) {
+    const auto ahead = static_cast<int64_t>(std::min<size_t>(offset, INT64_MAX));
+    return make_at({}, code, channel, tag_key, ahead, words, reliability, min_fit, engine, threads,
+                   budget);
+}
+
+burst_decoder::sptr burst_decoder::make_at(const std::vector<int64_t>& positions, const Code& code,
+                                           const Channel& channel, const std::string& tag_key,
+                                           int64_t offset, size_t words,
+                                           const std::string& reliability, double min_fit,
+                                           const std::string& engine, size_t threads,
+                                           size_t budget) {
+    const Decoder decoder(code, channel, engine, threads, budget);
     auto block = gnuradio::make_block_sptr<BurstDecoder>(
-        Decoder(code, channel, engine, threads, budget), result_for(reliability),
-        detail::tag_key(tag_key), offset, words);
+        decoder, result_for(reliability), detail::tag_key(tag_key),
+        BurstLayout(positions, offset, words, decoder.items_per_frame()), words);
     block->set_min_fit(min_fit);
     return block;
 }

@@ -1,5 +1,9 @@
 #include "blocks/live_decoder.h"
 
+#include <string_view>
+#include <utility>
+
+#include "channel/metric.h"
 #include "support/error.h"
 
 namespace gr::mailman::detail {
@@ -11,13 +15,34 @@ Result result_for(const std::string& reliability) {
     refuse("reliability='", reliability, "': it must be margin, posterior or none");
 }
 
-LiveDecoder::LiveDecoder(Decoder decoder, Result result, size_t list_size, gr::logger_ptr logger)
+LiveDecoder::LiveDecoder(Decoder decoder, Result result, size_t list_size, bool awaits_sigma,
+                         gr::logger_ptr logger)
     : decoder_(std::move(decoder)),
       result_(result),
       list_size_(list_size),
+      awaits_sigma_(awaits_sigma),
       logger_(std::move(logger)),
       settings_(logger_) {
-    decoder_.plan(result, list_size);
+    plan(decoder_);
+}
+
+void LiveDecoder::plan(const Decoder& decoder) const {
+    const char* missing = decoder.metric().missing_level;
+    if (awaits_sigma_ && missing != nullptr && std::string_view(missing) == "sigma") {
+        decoder.with_channel(decoder.channel().with_sigma(1)).plan(result_, list_size_);
+    } else {
+        decoder.plan(result_, list_size_);
+    }
+}
+
+bool LiveDecoder::lacks_sigma(const Decoder& decoder) {
+    if (result_ != Result::posterior || decoder.metric().missing_level == nullptr) return false;
+    if (!std::exchange(told_of_sigma_, true)) {
+        logger_->warn(
+            "posteriors are NaN until a sigma comes: set it in the channel, or use a sync "
+            "block that tags it");
+    }
+    return true;
 }
 
 Decoder LiveDecoder::get() const {
@@ -28,7 +53,7 @@ Decoder LiveDecoder::get() const {
 void LiveDecoder::change(const Settings::Edit& edit) {
     const std::lock_guard lock(mutex_);
     Decoder changed = decoder_.with_channel(edit(decoder_.channel()));
-    changed.plan(result_, list_size_);
+    plan(changed);
     decoder_ = std::move(changed);
 }
 

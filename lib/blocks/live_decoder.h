@@ -18,7 +18,9 @@ Result result_for(const std::string& reliability);
 class LiveDecoder {
 public:
     /// Plans at once, so that a result which cannot be had fails in the block's constructor.
-    LiveDecoder(Decoder decoder, Result result, size_t list_size, gr::logger_ptr logger);
+    /// If it `awaits_sigma`, a posterior is accepted without one, since the stream may bring it.
+    LiveDecoder(Decoder decoder, Result result, size_t list_size, bool awaits_sigma,
+                gr::logger_ptr logger);
 
     /// A snapshot, which later changes leave alone.
     Decoder get() const;
@@ -33,11 +35,18 @@ public:
     /// Warns the first time that the samples are not what the channel means.
     void watch(const Decoder& decoder, Samples samples);
 
+    /// Whether the result must wait for a sigma. It warns the first time that it must.
+    bool lacks_sigma(const Decoder& decoder);
+
 private:
+    void plan(const Decoder& decoder) const;
+
     mutable std::mutex mutex_;
     Decoder decoder_;
     Result result_;
     size_t list_size_;
+    bool awaits_sigma_;
+    bool told_of_sigma_ = false;
     gr::logger_ptr logger_;
     Settings settings_;
     SampleWatch watch_;
@@ -61,8 +70,9 @@ public:
     }
 
 protected:
-    Controlled(const Decoder& decoder, Result result, size_t list_size = 1)
-        : live_(decoder, result, list_size, this->d_logger) {
+    Controlled(const Decoder& decoder, Result result, size_t list_size = 1,
+               bool awaits_sigma = false)
+        : live_(decoder, result, list_size, awaits_sigma, this->d_logger) {
         const auto port = pmt::intern("channel");
         this->message_port_register_in(port);
         this->set_msg_handler(port,

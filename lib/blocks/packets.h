@@ -17,7 +17,8 @@ public:
         k_ = decoder.code().k();
         reliable_ = live.result() != Result::decision;
         messages_.resize(frames * k_);
-        values_.resize(frames);
+        const bool measured = reliable_ && !live.lacks_sigma(decoder);
+        values_.assign(frames, std::numeric_limits<float>::quiet_NaN());
         gaps_.resize(frames);
         budgeted_ = decoder.budget() > 0;
         matches_.resize(frames);
@@ -28,7 +29,7 @@ public:
             const Samples part(bytes + first * decoder.metric().frame_bytes, step * items,
                                samples.item);
             uint8_t* messages = &messages_[first * k_];
-            if (reliable_) {
+            if (measured) {
                 decoder.decode_with_reliability(part, live.result(), messages, &values_[first],
                                                 nullptr, &gaps_[first]);
             } else {

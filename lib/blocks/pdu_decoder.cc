@@ -43,7 +43,7 @@ public:
     PduDecoder(const Decoder& decoder, Result result)
         : gr::block("pdu_decoder", gr::io_signature::make(0, 0, 0),
                     gr::io_signature::make(0, 0, 0)),
-          Controlled(decoder, result) {
+          Controlled(decoder, result, 1, true) {
         message_port_register_in(port_);
         message_port_register_out(port_);
         message_port_register_out(error_port_);

@@ -1,5 +1,6 @@
 #include "blocks/settings.h"
 
+#include "channel/metric.h"
 #include "support/bits.h"
 #include "support/error.h"
 
@@ -8,6 +9,7 @@ namespace {
 
 const pmt::pmt_t kSigma = pmt::intern("sigma");
 const pmt::pmt_t kCrossover = pmt::intern("crossover");
+const pmt::pmt_t kDc = pmt::intern("dc");
 const pmt::pmt_t kTaps = pmt::intern("taps");
 
 template <class T>
@@ -32,16 +34,18 @@ Gaussian::Points to_taps(const pmt::pmt_t& value) {
 }  // namespace
 
 bool Settings::is_key(const pmt::pmt_t& key) {
-    return key == kSigma || key == kCrossover || key == kTaps;
+    return key == kSigma || key == kCrossover || key == kTaps || key == kDc;
 }
 
 void Settings::apply(const pmt::pmt_t& key, const pmt::pmt_t& value, const Change& change) {
     try {
         change([&](const Channel& old) {
+            if (key == kSigma && old.model().is_calibrated()) return old;
             if (key == kSigma) return old.with_sigma(pmt::to_double(value));
             if (key == kCrossover) return old.with_crossover(pmt::to_double(value));
             if (key == kTaps) return old.with_taps(to_taps(value));
-            refuse("expected sigma, crossover or taps, not ", pmt::write_string(key));
+            if (key == kDc) return old.model().with_dc(pmt::to_complex(value)).value_or(old);
+            refuse("expected sigma, crossover, taps or dc, not ", pmt::write_string(key));
         });
     } catch (const std::exception& error) {
         // A broken source can send one with every frame, so the log thins out.

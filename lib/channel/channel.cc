@@ -34,7 +34,8 @@ Channel ChannelModel::with_crossover(double crossover) const {
 }
 
 Channel ChannelModel::with_taps(const Gaussian::Points& taps) const {
-    refuse("taps: got ", taps.size(), ", but only the AWGN and ISI channels have taps");
+    refuse("taps: got ", taps.size(),
+           ", but only the AWGN and ISI channels have taps, and LLR a sign");
 }
 
 void Metric::soft_bits(const void* frames, size_t count, Row* rows) const {

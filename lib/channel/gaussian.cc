@@ -144,7 +144,8 @@ void check_values(const char* name, const Gaussian::Points& values, bool complex
 class GaussianModel : public ChannelModel {
 public:
     /// With `faded`, each sample is followed by its gain, and there are no taps.
-    GaussianModel(Gaussian settings, bool faded) : settings_(std::move(settings)), faded_(faded) {
+    GaussianModel(Gaussian settings, bool faded, Complex dc = 0)
+        : settings_(std::move(settings)), faded_(faded), dc_(dc) {
         const auto& sigma = settings_.sigma;
         if (sigma && !(*sigma > 0 && std::isfinite(*sigma))) {
             refuse("sigma=", *sigma, ": it must be positive and finite");
@@ -165,7 +166,7 @@ public:
     Channel with_sigma(double sigma) const override {
         Gaussian changed = settings_;
         changed.sigma = sigma;
-        return Channel(std::make_shared<GaussianModel>(changed, faded_));
+        return Channel(std::make_shared<GaussianModel>(changed, faded_, dc_));
     }
 
     Channel with_taps(const Gaussian::Points& taps) const override {
@@ -180,8 +181,18 @@ public:
         return Channel::gaussian(changed);
     }
 
+    std::optional<Channel> with_dc(Complex dc) const override {
+        if (faded_ || settings_.taps.size() > 1) return {};
+        if (dc != 0.0) check_values("dc", {dc}, settings_.complex_samples);
+        return Channel(std::make_shared<GaussianModel>(settings_, false, dc));
+    }
+
     std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
-        const auto& points = settings_.constellation;
+        Gaussian moved = settings_;
+        auto& points = moved.constellation;
+        if (dc_ != 0.0) {
+            for (Complex& point : points) point += dc_ / settings_.taps[0];
+        }
         const Layout layout(q, n, symbols_per_sample(q, n), settings_.taps.size() - 1,
                             settings_.tail);
         check_history(layout);
@@ -195,7 +206,7 @@ public:
             const double gain = 2 * std::abs(amplitude) / std::pow(settings_.sigma.value_or(1), 2);
             metric = antipodal_metric(n, std::copysign(std::max(gain, 1e-300), amplitude));
         } else {
-            metric = std::make_shared<GaussianMetric>(layout, settings_);
+            metric = std::make_shared<GaussianMetric>(layout, moved);
             metric->two_signs = !settings_.complex_samples && points.size() == 2 &&
                                 points[0].real() * points[1].real() < 0;
         }
@@ -234,6 +245,7 @@ private:
 
     Gaussian settings_;
     bool faded_;
+    Complex dc_;
 };
 
 }  // namespace

@@ -43,7 +43,7 @@ public:
 
 class Ratios : public ChannelModel {
 public:
-    explicit Ratios(int positive) : positive_(positive) {
+    Ratios(int positive, bool inverted) : positive_(positive), inverted_(inverted) {
         if (positive != 0 && positive != 1) refuse("positive=", positive, ": it must be 0 or 1");
     }
 
@@ -51,11 +51,22 @@ public:
 
     std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
         if (q != 2) refuse("channel: LLR needs a binary code, not q=", q, "; use LogLikelihoods");
-        return antipodal_metric(n, positive_ == 1 ? 1 : -1);
+        return antipodal_metric(n, (positive_ == 1) != inverted_ ? 1 : -1);
     }
+
+    /// LLRs have their own scale, so only the sign counts.
+    Channel with_taps(const Gaussian::Points& taps) const override {
+        if (taps.size() != 1 || !(std::abs(taps[0].real()) > std::abs(taps[0].imag()))) {
+            return ChannelModel::with_taps(taps);
+        }
+        return Channel(std::make_shared<Ratios>(positive_, taps[0].real() < 0));
+    }
+
+    bool is_calibrated() const override { return true; }
 
 private:
     int positive_;
+    bool inverted_;
 };
 
 }  // namespace
@@ -64,6 +75,6 @@ std::shared_ptr<Metric> detail::antipodal_metric(size_t n, double gain) {
     return std::make_shared<AntipodalMetric>(n, gain);
 }
 
-Channel Channel::llr(int positive) { return Channel(std::make_shared<Ratios>(positive)); }
+Channel Channel::llr(int positive) { return Channel(std::make_shared<Ratios>(positive, false)); }
 
 }  // namespace gr::mailman

@@ -101,6 +101,10 @@ public:
     virtual Channel with_sigma(double sigma) const;
     virtual Channel with_crossover(double crossover) const;
     virtual Channel with_taps(const Gaussian::Points& taps) const;
+    /// For samples that have this offset, until the taps next change. Nothing where it has no use.
+    virtual std::optional<Channel> with_dc(std::complex<double> /*dc*/) const { return {}; }
+    /// Whether the samples state their own reliability, so that a measured noise says nothing.
+    virtual bool is_calibrated() const { return false; }
 };
 
 /// Keeps a scale finite and above zero.

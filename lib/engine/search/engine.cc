@@ -171,7 +171,11 @@ std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric) {
     if (code.q() != 2)
         refuse("it needs a binary code, such as code.binary() gives, not q=", code.q());
     if (!metric.layout.is_bitwise() || metric.layout.terms != code.n()) {
-        refuse("it needs one bit a sample, and no memory");
+        refuse("it needs one bit a sample, and no memory",
+               metric.layout.per_sample > 1 && metric.layout.memory == 0
+                   ? "; so for QPSK, QAM or 4-FSK, make LLRs with soft_demapper or "
+                     "fsk_demodulator, and decode those with a budget on LLR()"
+                   : "");
     }
     return std::make_unique<SearchEngine>(code);
 }

@@ -9,6 +9,7 @@ from .._decoder._native import Channel, Code, Result
 
 _Change = Callable[[Callable[[Channel], Channel]], None]
 
+def check_layout(positions: list[int], offset: int, words: int, items: int, /) -> int: ...
 def check_list_buffers(k: int, size: int, /) -> None: ...
 def wait_for_subscribers(block: gr.basic_block, port: Any, /) -> None: ...
 def input_ended(block: gr.basic_block, /) -> bool: ...
@@ -114,6 +115,7 @@ class frame_aligner(gr.block):
 class burst_decoder(_Controlled, gr.sync_block):
     def __init__(
         self,
+        positions: list[int],
         code: Code,
         channel: Channel,
         tag_key: str,

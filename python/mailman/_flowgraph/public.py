@@ -5,6 +5,7 @@ from .blocks.counting import error_counter
 from .blocks.displays import loss_meter, text_sink
 from .blocks.estimator import channel_estimator
 from .blocks.experiment import experiment_meter, experiment_transmitter
+from .blocks.front_ends import fsk_demodulator, soft_demapper
 from .blocks.native import (
     burst_decoder,
     fec_decoder,
@@ -35,6 +36,7 @@ __all__ = [
     "fec_encoder",
     "frame_aligner",
     "frame_synchronizer",
+    "fsk_demodulator",
     "log_to_stderr",
     "loss_meter",
     "ml_decoder",
@@ -49,6 +51,7 @@ __all__ = [
     "signal_sink",
     "signal_source",
     "slicer",
+    "soft_demapper",
     "sync_detector",
     "text_sink",
 ]

@@ -16,6 +16,7 @@
 #include "bindings.h"
 #include "blocks/back_pressure.h"
 #include "blocks/buffers.h"
+#include "blocks/burst_layout.h"
 #include "blocks/framer.h"
 #include "blocks/settings.h"
 #include "radio_marks.h"
@@ -80,6 +81,10 @@ void bind_helpers(py::module_& module) {
         .def("apply", &detail::Settings::apply)
         .def("apply_message", &detail::Settings::apply_message);
     module.def("check_list_buffers", &detail::check_list_buffers);
+    module.def("check_layout", [](const std::vector<int64_t>& positions, int64_t offset,
+                                  size_t words, size_t items) {
+        return detail::BurstLayout(positions, offset, words, items).span();
+    });
     module.def("wait_for_subscribers", &detail::wait_for_subscribers,
                py::call_guard<py::gil_scoped_release>());
     module.def("input_ended", [](const gr::basic_block_sptr& block) {
@@ -110,6 +115,7 @@ void bind_blocks(py::module_& module) {
     bind<frame_aligner, gr::block, gr::basic_block>(module, "frame_aligner")
         .def("dropped_count", &frame_aligner::dropped_count);
     bind<burst_decoder, gr::sync_block, gr::block, gr::basic_block>(module, "burst_decoder")
+        .def(py::init(interruptible(&burst_decoder::make_at)))
         .def("set_min_fit", &burst_decoder::set_min_fit, py::arg("min_fit"))
         .def("rejected_count", &burst_decoder::rejected_count);
     bind<pdu_decoder, gr::block, gr::basic_block>(module, "pdu_decoder")

@@ -213,3 +213,28 @@ def test_words_are_those_of_the_matrix_at_every_width(n, k, random):
     offset, messages = random.integers(0, 2, n), random.integers(0, 2, (2000, k))
     words = mm.Code.from_generator(generator, offset=offset).encode(messages)
     assert np.array_equal(words, (messages @ generator + offset) % 2)
+
+
+@pytest.mark.parametrize("names", [("hamming(7,4)", "parity(3)"), ("rs(7,3)", "rs(7,5)")])
+def test_a_product_encodes_rows_and_then_columns(names, random):
+    rows, columns = map(mm.Code.named, names)
+    message = random.integers(0, rows.q, (columns.k, rows.k))
+    product = mm.Code.named("{}.product({})".format(*names))
+    wanted = columns.encode(rows.encode(message).T).T
+    np.testing.assert_array_equal(product.encode(message.ravel()), wanted.ravel())
+    if rows.q == 2:
+        np.testing.assert_array_equal(product.generator, np.kron(columns.generator, rows.generator))
+
+
+@pytest.mark.parametrize(
+    "name, cause",
+    [
+        ("rs(7,3)", "q=2"),
+        ("nordstrom_robinson", "linear"),
+        ("rds(A)", "offset"),
+        ("rm(1,9)", "limit"),
+    ],
+)
+def test_a_product_that_cannot_be(name, cause):
+    with pytest.raises(ValueError, match=cause):
+        GOLAY.product(mm.Code.named(name))

@@ -315,7 +315,7 @@ def test_aligner_confines_a_lost_sample(chunk, wait, random):
         (lambda: mm.ml_soft_decoder(GOLAY, mm.LLR(), llrs="word"), "llrs='word'"),
         (lambda: mm.ml_soft_decoder(GOLAY, mm.ISI([1, 0.5], 1), llrs="extrinsic"), "with memory"),
         (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), ""), "tag_key=''"),
-        (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), "s", offset=-1), "offset=-1"),
+        (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), "s", offset=0.5), "offset=0.5"),
         (lambda: mm.burst_decoder(GOLAY, mm.AWGN(), "s", min_fit=2), "min_fit=2"),
         (lambda: mm.fec_decoder(GOLAY, mm.Hard()), "one float"),
         (lambda: mm.fec_encoder(GOLAY, 13), "frame_bits=13"),

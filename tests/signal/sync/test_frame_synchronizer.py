@@ -145,3 +145,24 @@ def test_once_locked_a_frame_costs_under_three_decodes(name, monkeypatch):
 def test_decided_history_is_refused():
     with pytest.raises(ValueError, match="decided"):
         mm.frame_synchronizer(mm.Code.named("golay24"), mm.ISI([1, 0.5], history="decided"))
+
+
+@pytest.mark.parametrize("name, turns", [("bch(31,16).shortened(1)", 4), ("golay24", 2)])
+@pytest.mark.parametrize("turn", range(4))
+def test_quarter_turns_of_qpsk(name, turns, turn, random):
+    """Golay has the all-ones word, so it cannot tell half a turn."""
+    code, points = mm.Code.named(name), np.array([-1 - 1j, -1 + 1j, 1 - 1j, 1 + 1j])
+    x = points[code.encode(random.integers(0, 2, (200, code.k))).reshape(-1, 2) @ [2, 1]]
+    y = np.complex64(x + 0.4 * random.normal(size=(len(x), 2)) @ [1, 1j])
+    block = mm.frame_synchronizer(code, mm.AWGN(None, points))
+    [sink] = flow.through(np.append(y[-5:], y) * 1j**turn, block, kinds="c")
+    np.testing.assert_allclose(sink.data(), y * 1j ** (turn - turn % turns), atol=1e-6)
+    assert flow.tags_of(sink, "turn") == [(0, 90 * (turn % turns))]
+    assert flow.tags_of(sink, "lock") == [(0, turn % turns > 0)]
+
+
+@pytest.mark.parametrize("frames, lines", [(300, 0), (1500, 1)])
+def test_a_long_search_is_logged_once(frames, lines, random, capfd):
+    block = mm.frame_synchronizer(mm.Code.named("golay24"), mm.AWGN())
+    flow.through(np.float32(random.normal(size=24 * frames)), block, kinds="f", chunk=999)
+    assert flow.log_of(capfd).count("differential coding") == lines

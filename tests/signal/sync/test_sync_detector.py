@@ -72,6 +72,49 @@ def test_it_finds_more_than_slicing_at_the_same_false_alarm_rate():
     assert soft > 250 and hard < 200
 
 
+@pytest.mark.parametrize("dtype", [float, complex])
+def test_dc_is_fitted_and_reaches_the_decoder(dtype, capfd):
+    offsets = np.array([0, 3, -40, 0, 0.9]) * (1 if dtype is float else 0.6 + 0.8j)
+    messages, y = headers([1, -1, 2, 1, 1], 0.2)
+    y = y + offsets[:, None]
+    [sink] = flow.through(y, mm.sync_detector("0x1acffc1D", dtype=dtype), kinds=dtype.__name__[0])
+    found = dict(flow.tags_of(sink, "dc"))
+    np.testing.assert_allclose([found.get(52 + 100 * i, 0) for i in range(5)], offsets, atol=0.2)
+    channel = mm.AWGN(None, np.array([-1, 1], dtype))
+    chain = mm.sync_detector(WORD, dtype=dtype), mm.burst_decoder(GOLAY, channel, "sync")
+    assert np.array_equal([bits for _, bits in flow.bursts(y, *chain)], messages)
+    assert flow.log_of(capfd) == ""
+
+
+@pytest.mark.parametrize("polarity", [1, -1])
+def test_a_fixed_polarity_at_the_same_false_alarm_rate(polarity):
+    y = np.append(headers([1, -1], 0.1)[1], np.random.default_rng(3).normal(7, 1, 400_000))
+    [sink] = flow.through(y, mm.sync_detector(WORD, "s", 1e-3, polarity=polarity), kinds="f")
+    hits = dict(flow.tags_of(sink, "s"))
+    assert (52 in hits, 152 in hits) == (polarity == 1, polarity == -1)
+    assert 340 < len(hits) < 460 and set(np.sign(list(hits.values()))) == {polarity}
+
+
+def test_bits_become_the_points_of_a_constellation():
+    y = 0.1 * np.float32([1, 1, -1, 3, 3, -3, 1, -1, -3, 3, 1, 3, -1, 1, 1])
+    block = mm.sync_detector("0x5CB4", constellation=[1, 3, -1, -3])
+    assert flow.tags_of(flow.through(y, block, kinds="f")[0], "sync") == [(11, pytest.approx(1))]
+
+
+@pytest.mark.parametrize("positive", [0, 1])
+def test_llrs_keep_their_scale_and_lose_their_inversion(positive, capfd):
+    signs = np.array([1, -1, -1, 1])
+    messages, y = headers(signs * 3, 0.6)
+    # LLRs that are positive for 0 need the inverted word.
+    word, y = SIGNS * (2 * positive - 1), np.float32(y * (2 * positive - 1))
+    decoder = mm.burst_decoder(GOLAY, mm.LLR(positive), "sync")
+    pdus = flow.bursts(y, mm.sync_detector(word), decoder)
+    upright = y[:, 52:76] * signs[:, None]
+    wanted = mm.Decoder(GOLAY, mm.LLR(positive)).decode_with_reliability(upright)[1]
+    assert np.array_equal([bits for _, bits in pdus], messages) and flow.log_of(capfd) == ""
+    np.testing.assert_array_equal([metadata["reliability"][0] for metadata, _ in pdus], wanted)
+
+
 @pytest.mark.parametrize(
     "arguments, cause",
     [
@@ -79,6 +122,10 @@ def test_it_finds_more_than_slicing_at_the_same_false_alarm_rate():
         ([[1, -1]], "at least 4"),
         ([WORD, "s", 0], "false_alarm=0"),
         ([[1j] * 8], "dtype"),
+        ([0x1ACF], 'quote it, as "0x1acf"'),
+        (["0x1acg"], "hexadecimal"),
+        ([WORD, "s", 1e-6, float, None, 2], "polarity=2"),
+        (["010101010", "s", 1e-6, float, [1, 3, -1, -3]], "9 bits"),
     ],
 )
 def test_bad_arguments(arguments, cause):

@@ -6,7 +6,16 @@ from typing import Any
 
 from .catalog import number
 
-METHODS = ("shortened", "punctured", "extended", "binary", "then", "permuted", "differential")
+METHODS = (
+    "shortened",
+    "punctured",
+    "extended",
+    "binary",
+    "then",
+    "product",
+    "permuted",
+    "differential",
+)
 
 
 def is_chain(text: str) -> bool:
@@ -32,7 +41,7 @@ def _last_call(text: str) -> tuple[str, str, str]:
 def build(text: str, named: Callable[[str], Any]) -> Any:
     start, method, inside = _last_call(text)
     apply = getattr(named(start), method)
-    if method == "then":
+    if method in ("then", "product"):
         return apply(named(inside))
     numbers = [number(field) for field in inside.strip("[]").split(",") if field]
     takes_list = method in ("shortened", "punctured", "permuted")

@@ -336,6 +336,19 @@ class Code:
             return code._placed(self._places(inner.generator.argmax(axis=0)))
         return code._placed(inner._native.polar_places())
 
+    def product(self, columns: Code) -> Code:
+        """The code of arrays with this code in each row, and `columns` in each column.
+
+        Words and messages go row by row, so the generator is kron(columns.generator, generator).
+        """
+        if _checks.instance("columns", columns, Code).q != self.q:
+            raise ValueError(f"columns={columns!r}: it must have q={self.q}")
+        if any(not each.is_linear or each.offset.any() for each in (self, columns)):
+            raise ValueError("code: both codes of a product must be linear, and have no offset")
+        n = _checks.integer("n of the product", self.n * columns.n, 1, _native.MAX_LENGTH)
+        rows = tables(self.q)[1][columns.generator[:, None, :, None], self.generator[:, None]]
+        return Code.from_generator(rows.reshape(-1, n), self.q)
+
     def permuted(self, order: Sequence[int]) -> Code:
         """The code of self.encode(message)[..., order]: an interleaver."""
         places = _checks.numeric("order", order, 1)

@@ -16,7 +16,7 @@ class Holding(KeptAlive, gr.basic_block):
     def __init__(self, name: str, takes: Any, gives: Any) -> None:
         super().__init__(name, [takes], [gives])
         self.set_tag_propagation_policy(gr.TPP_DONT)
-        self._outbox, self._flushed = Outbox(), False
+        self._outbox, self._flushed, self._complained = Outbox(), False, False
 
     def _restart(self) -> None:
         raise NotImplementedError
@@ -24,10 +24,19 @@ class Holding(KeptAlive, gr.basic_block):
     def _take(self, items: NDArray[Any], ended: bool) -> None:
         raise NotImplementedError
 
+    def _is_due(self) -> bool:
+        """Whether `_take` should be called though no input has come."""
+        return False
+
+    def _complain_once(self, text: str) -> None:
+        if not self._complained:
+            self._complained = True
+            gr.logger(self.alias()).warn(text)
+
     def forecast(self, room: int, inputs: int) -> list[int]:
         """Called by the scheduler."""
-        busy = self._outbox or (not self._flushed and _native_blocks.input_ended(self.gateway))
-        return [0 if busy else 1]
+        ends = not self._flushed and _native_blocks.input_ended(self.gateway)
+        return [0 if self._outbox or ends or self._is_due() else 1]
 
     def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
         """Called by the scheduler."""

@@ -5,6 +5,8 @@ Each decoder's input is bytes, floats or complex numbers, as its channel's `dtyp
 
 import math
 
+from numpy.typing import ArrayLike
+
 from ..._decoder import _checks, _native
 from ..._decoder.channels import AWGN, Channel
 from ..._decoder.codes.code import Code
@@ -42,6 +44,17 @@ def checked_tag_key(tag_key: str) -> str:
     if not isinstance(tag_key, str) or not tag_key:
         raise ValueError(f"tag_key={tag_key!r}: it must be the name of a tag")
     return tag_key
+
+
+def checked_layout(positions: ArrayLike | None, offset: int) -> tuple[list[int], int]:
+    farthest = 2**62
+    offset = _checks.integer("offset", offset, -farthest)
+    if positions is None:
+        return [], offset
+    places = _checks.numeric("positions", positions, 1).tolist()
+    if not places:
+        raise ValueError("positions: it is empty; for items in order, give None")
+    return [_checks.integer("positions", place, -farthest) for place in places], offset
 
 
 class _ChannelControl:
@@ -201,6 +214,10 @@ class burst_decoder(_native_blocks.burst_decoder, _ChannelControl):
     The PDUs leave on "pdus". Their metadata has "offset", "sync", "fit", and for each word
     "reliability" and "corrected". Bursts with a fit below `min_fit` are dropped as noise: see
     fit_threshold. With a `budget`, the metadata has each word's "gap".
+
+    `positions` serves words that are split or interleaved: item i then lies `offset` + positions[i]
+    after the tag, and both may be negative. It lists all of a burst's items, or those of one word,
+    which later words then follow. A "posterior" takes its sigma from the tags, if they bring one.
     """
 
     def __init__(
@@ -215,12 +232,15 @@ class burst_decoder(_native_blocks.burst_decoder, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         budget: int | None = None,
+        positions: ArrayLike | None = None,
     ) -> None:
+        places, offset = checked_layout(positions, offset)
         super().__init__(
+            places,
             _code(code),
             _channel(channel),
             checked_tag_key(tag_key),
-            _checks.integer("offset", offset),
+            offset,
             _checks.integer("words", words, 1),
             checked_reliability(reliability),
             _checks.real("min_fit", min_fit),

@@ -13,13 +13,23 @@ from numpy.typing import ArrayLike, NDArray
 from ..._decoder import _checks
 from ..._decoder.channels import AWGN, Channel, amplitudes
 from ..._decoder.codes.code import Code
+from ..._signal.demapping.constellation import Constellation
 from ..._signal.sync.frames import FrameSynchronizer, Span
 from ..._signal.sync.pulse import Pulse
-from ..._signal.sync.word import WordSearch, known_symbols
+from ..._signal.sync.word import SyncSearch, bits_or_amplitudes, known_symbols
 from .holding import Holding
 from .lifetime import KeptAlive
 from .native import checked_tag_key
 from .outputs import Outbox
+
+_LONG_SEARCH = 500
+"""Frames. A weak signal takes under a tenth of that."""
+_WHY_NO_LOCK = (
+    f"no lock after {_LONG_SEARCH} frames. The likely causes are: no signal, or too weak a one; "
+    "another code, bit order or interleaver; differential coding or a symbol map, which "
+    "Constellation Modulator uses by default and soft_demapper undoes; a level that does not suit "
+    "the channel's points; more than one sample a symbol; or one word sent again and again"
+)
 
 
 class burst_synchronizer(Holding):
@@ -83,8 +93,9 @@ class burst_synchronizer(Holding):
 class frame_synchronizer(Holding):
     """Finds the frames of a stream from the code alone, and passes whole frames, upright.
 
-    The first frame of a lock has the tag "lock", which is true if the stream came inverted. The
-    first after a slip has "slip", with the items gained. The last before a loss has "loss".
+    The first frame of a lock has the tag "lock", which is true if the stream came inverted or
+    turned, and on QPSK "turn", with the degrees. The first after a slip has "slip", with the items
+    gained. The last before a loss has "loss".
     A long code needs a `budget`, and a small one will do.
     """
 
@@ -121,6 +132,8 @@ class frame_synchronizer(Holding):
                     self._obey_taps(tag.value)
             self._send(self._synchronizer.push(items[done:], ended))
         self._pass_over(self._synchronizer.held_from)
+        if self._synchronizer.searched >= _LONG_SEARCH:
+            self._complain_once(_WHY_NO_LOCK)
 
     def _obey_taps(self, value: Any) -> None:
         with contextlib.suppress(ValueError, TypeError):  # the decoder downstream logs it
@@ -146,22 +159,38 @@ class frame_synchronizer(Holding):
 
 
 class sync_detector(KeptAlive, gr.sync_block):
-    """Passes a stream of symbols through, and tags the first item after each sync word.
+    """Passes a stream of symbols or LLRs through, and tags the first item after each sync word.
 
-    `word` holds bits or amplitudes, and `dtype` is float or complex. The `tag_key` tag has the
-    correlation, from -1 to 1. "taps" has the gain, which is negative if the word came inverted,
-    and "sigma" the noise. `false_alarm` is in tags an item, on white noise at any level.
+    `word` holds bits, hexadecimal digits after "0x", or amplitudes. With a `constellation`, its
+    bits are sent as those points. `dtype` is float or complex. `false_alarm` is in tags an item,
+    on white noise at any level. A `polarity` of 1 takes only upright words, and -1 inverted ones.
+
+    The `tag_key` tag has the correlation, from -1 to 1. "taps" has the gain, which is negative if
+    the word came inverted, "sigma" the noise, and "dc" any clear offset.
     """
 
     def __init__(
-        self, word: ArrayLike, tag_key: str = "sync", false_alarm: float = 1e-6, dtype: Any = float
+        self,
+        word: ArrayLike,
+        tag_key: str = "sync",
+        false_alarm: float = 1e-6,
+        dtype: Any = float,
+        constellation: Any = None,
+        polarity: int = 0,
     ) -> None:
+        if constellation is not None:
+            bits = _checks.symbols("word", bits_or_amplitudes("word", word), 2)
+            word = Constellation(constellation).modulate("word", bits)
         known = known_symbols("word", word, 4)
         if dtype in (complex, np.complex64):
             known = known.astype(complex)
         elif dtype not in (float, np.float32) or known.dtype.kind == "c":
             raise ValueError(f"dtype={dtype!r}: it must be complex, or float for a real word")
-        self._search = WordSearch(known, _checks.within("false_alarm", false_alarm, 1e-30, 0.5))
+        self._search = SyncSearch(
+            known,
+            _checks.within("false_alarm", false_alarm, 1e-30, 0.5),
+            _checks.integer("polarity", polarity, -1, 1),
+        )
         self._key = checked_tag_key(tag_key)
         item = np.complex64 if known.dtype.kind == "c" else np.float32
         super().__init__("sync_detector", [item], [item])
@@ -171,10 +200,9 @@ class sync_detector(KeptAlive, gr.sync_block):
         if self.nitems_read(0) == 0:
             self._search.restart()
         items, outbox = inputs[0][: len(outputs[0])], Outbox()
-        tags = [
-            (hit.place, *tag, None)
-            for hit in self._search.push(items)
-            for tag in (("taps", hit.taps), ("sigma", hit.sigma), (self._key, hit.correlation))
-        ]
+        tags = []
+        for hit, dc in self._search.find(items):
+            values = [("taps", hit.taps), ("sigma", hit.sigma), *[("dc", dc)] * (dc != 0)]
+            tags += [(hit.place, *tag, None) for tag in (*values, (self._key, hit.correlation))]
         outbox.add(items, tags)
         return outbox.drain(self, outputs[0])

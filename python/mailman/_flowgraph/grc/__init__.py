@@ -7,7 +7,7 @@ with its function from `checks`. They all run on every edit.
 
 from . import checks
 from .mistakes import explain
-from .ports import output_length, port_type
+from .ports import output_length, port_type, symbol_type
 from .programs import grow_window, in_program, reporting
 from .variables import channel_value, code_value, encoder_value, source_label
 
@@ -23,4 +23,5 @@ __all__ = [
     "port_type",
     "reporting",
     "source_label",
+    "symbol_type",
 ]

@@ -12,14 +12,16 @@ from ..._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, 
 from ..._decoder.codes.code import Code
 from ..._decoder.decoder import LLRS
 from ..._decoder.threshold import fit_threshold
+from ..._signal.demapping.constellation import Constellation
 from ..._signal.experiment.format import MOST_SPAN, PILOTS
+from ..._signal.fsk.waveform import Waveform
 from ..._signal.packets.format import Format
 from ..._signal.sync.misfit import check_channel
 from ..._signal.sync.word import known_symbols
 from .. import _native_blocks
 from ..blocks.counting import error_counter
 from ..blocks.estimator import channel_estimator
-from ..blocks.native import checked_tag_key, fec_encoder
+from ..blocks.native import checked_layout, checked_tag_key, fec_encoder
 from ..blocks.slicing import slicer
 from ..blocks.synchronizers import sync_detector
 from .mistakes import CodeStandIn
@@ -89,10 +91,11 @@ def block_code(p: Any) -> Code:
         "polar": lambda: Code.from_polar(p.length, p.frozen),
         "file": lambda: Code.from_file(p.path, kind, p.q, p.message_positions, p.row_bits),
     }
-    if isinstance(p.inner, CodeStandIn):
-        return p.inner
+    if isinstance(p.inner, CodeStandIn) or isinstance(p.columns, CodeStandIn):
+        return CodeStandIn()
     code = makers[p.source]().shortened(p.shorten).punctured(p.puncture).extended(int(p.extend))
     code = code.binary() if p.binary else code
+    code = code if p.columns is None else code.product(p.columns)
     code = code if p.inner is None else code.then(p.inner)
     code = code if p.order is None else code.permuted(p.order)
     return code.differential() if p.differential else code
@@ -127,14 +130,17 @@ def decoder(p: Any) -> None:
 
 def pdu_decoder(p: Any) -> None:
     _threads(p)
-    _decodable(p.code, p.channel, p.reliability, p.engine, 1, p.budget)
+    awaits_sigma = getattr(p.channel, "sigma", 1) is None
+    channel = p.channel._replace(sigma=1) if awaits_sigma else p.channel
+    _decodable(p.code, channel, p.reliability, p.engine, 1, p.budget)
 
 
 def burst_decoder(p: Any) -> None:
     pdu_decoder(p)
     checked_tag_key(p.tag_key)
-    _checks.integer("offset", p.offset)
-    _checks.integer("words", p.words, 1)
+    items = _native.Fitted(p.code._native, p.channel._native).items
+    words = _checks.integer("words", p.words, 1)
+    _native_blocks.check_layout(*checked_layout(p.positions, p.offset), words, items)
     if p.reject == "fit":
         _checks.within("min_fit", p.min_fit, -1, 1)
     if p.reject == "rate" and fit_threshold(p.code, p.channel, p.false_alarm, p.words) > 1:
@@ -165,7 +171,15 @@ def burst_synchronizer(p: Any) -> None:
 
 
 def soft_sync_detector(p: Any) -> None:
-    sync_detector(p.word, p.tag_key, p.false_alarm, _typed(p))
+    sync_detector(p.word, p.tag_key, p.false_alarm, _typed(p), p.constellation, p.polarity)
+
+
+def fsk_demodulator(p: Any) -> None:
+    Waveform(p.sps, p.index, str(p.pulse), p.shape, p.labels)
+
+
+def soft_demapper(p: Any) -> None:
+    Constellation(p.constellation)
 
 
 def estimator(p: Any) -> None:

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from ..._decoder.channels import Channel
+from ..._decoder.channels import AWGN, Channel
 from ..._decoder.codes.code import Code
 from .mistakes import Settings
 
@@ -12,6 +12,13 @@ from .mistakes import Settings
 def port_type(channel: object) -> str:
     kind = channel.dtype.kind if isinstance(channel, Channel) else "f"
     return {"u": "byte", "f": "float", "c": "complex"}[kind]
+
+
+def symbol_type(constellation: object) -> str:
+    try:
+        return port_type(AWGN(None, constellation))
+    except Exception:  # the block's assert reports it
+        return "complex"
 
 
 def output_length(settings: Settings, port: int) -> int:

@@ -95,7 +95,9 @@ class FrameSynchronizer:
 
     def restart(self) -> None:
         self._backlog = Backlog(self.channel.dtype)
-        self.locked = self._inverted = False
+        self.locked, self._turn = False, 0
+        self.searched = 0
+        """The frames since the start or the last lock."""
         self._checked = self._trusted = 0
         self._next = self._n // 2
         """The first frame that has not gone out. A search tries the offsets around it."""
@@ -131,7 +133,7 @@ class FrameSynchronizer:
     def _emit(self, frames: int) -> None:
         if frames > 0:
             items = self._backlog.padded(self._next, frames * self._n)
-            items = self._misfits.inverted(items) if self._inverted else items
+            items = self._misfits.turned_back(items, self._turn)
             self._spans.append(Span(self._next, items, self._events))
             self._next, self._events = self._next + len(items), {}
 
@@ -139,8 +141,8 @@ class FrameSynchronizer:
         """No verdict comes before the table holds the `doubted` frames."""
         self._verdict_from = self._next + doubted * self._n
         self._watch: _Watch | None = None
-        self._table: Reals = np.zeros((0, self._misfits.polarities * self._n))
-        """Misfits: a row for each frame, and a column for each polarity and offset."""
+        self._table: Reals = np.zeros((0, self._misfits.turns * self._n))
+        """Misfits: a row for each frame, and a column for each turn and offset."""
         self._evidence, self._chance = self._table, np.zeros(0)
 
     def _search(self) -> bool:
@@ -150,7 +152,8 @@ class FrameSynchronizer:
             return False
         items = self._backlog.padded(first, count)
         frames = sliding_window_view(items, n).reshape(_STEP, n, n)
-        rows = misfits.of(np.hstack([frames, misfits.inverted(frames)][: misfits.polarities]))
+        rows = misfits.of(np.hstack([misfits.turned_back(frames, i) for i in range(misfits.turns)]))
+        self.searched += _STEP
         # Only these very samples can say what chance is: noise fits a code better than signal does.
         chance = misfits.of(
             misfits.shuffled(items, max(_LEAST_SHUFFLED, min(_STEP * n, _MOST_SHUFFLED)))
@@ -182,7 +185,7 @@ class FrameSynchronizer:
         since = max(starts[support.argmax()], _GUARD // 2 if self.locked else 0)
         if support.max() < _TO_RESUME or len(table) - since < _STEP:
             return False
-        recent, own = table[since:], self._inverted * n + n // 2
+        recent, own = table[since:], self._turn * n + n // 2
         means = recent.mean(axis=0)
         if self.locked and means[own] <= means.min() + _TIE and support[own] >= _TO_RESUME:
             self._lock(own, since, 0)
@@ -196,7 +199,7 @@ class FrameSynchronizer:
         clear = np.median(scores) >= _LEAD and scores.min() >= closest
         if support[best] < _TO_LOCK or not clear:
             return False
-        shift, inverted = best % n - n // 2, best >= n
+        shift, turn = best % n - n // 2, best // n
         if self.locked:
             first = int(np.argmin(np.cumsum([0, *(table[:, own] - table[:, best])])))
             self._emit(first)
@@ -205,10 +208,12 @@ class FrameSynchronizer:
             before = sums[: starts[best] + 1, best]
             first = np.flatnonzero(before <= before[-1] + _WEAK_START)[0]
             self._next += int(first) * n
-        if not self.locked or inverted != self._inverted:
-            self._events["lock"] = inverted
+        if not self.locked or turn != self._turn:
+            self._events["lock"] = turn != 0
+            if self._misfits.symmetry > 2:
+                self._events["turn"] = 360 * turn // self._misfits.symmetry
         self._next += shift
-        self.locked, self._inverted = True, inverted
+        self.locked, self._turn = True, turn
         self._lock(best, since, int(first))
         return True
 
@@ -230,6 +235,7 @@ class FrameSynchronizer:
         self._watch = _Watch(mean + scale / 2, scale, limit, lead * alike, neighbour_limit)
         self._emit(len(self._table) - first - _GUARD)
         self._checked = self._trusted = min(len(self._table) - first, _GUARD)
+        self.searched = 0
         self._doubts = np.zeros(3)  # its own, and each neighbour's
 
     def _track(self) -> bool:
@@ -241,7 +247,7 @@ class FrameSynchronizer:
         if count <= 0:
             return False
         items = self._backlog.view(first - beyond, first + count * n + beyond)
-        items = self._misfits.inverted(items) if self._inverted else items
+        items = self._misfits.turned_back(items, self._turn)
         own = np.nan_to_num(self._misfits.of(items[beyond:][: count * n].reshape(-1, n)), nan=1)
         steps = np.zeros((count, 1 + 2 * beyond))
         steps[:, 0] = np.minimum((own - allowed) / scale / limit, _MOST_DOUBT)

@@ -13,6 +13,7 @@ from ..._decoder import _checks, _native
 from ..._decoder._native import Result
 from ..._decoder.channels import AWGN, ISI, LLR, Channel, Erasure, Fading, Hard
 from ..._decoder.codes.code import Code
+from ..demapping.constellation import turned
 
 Reals = NDArray[np.float64]
 _POWER = 0.3
@@ -32,6 +33,10 @@ def check_channel(channel: Channel) -> None:
         )
 
 
+def _symmetry(channel: AWGN | ISI) -> int:
+    return next((parts for parts in (8, 4) if turned(channel.constellation, parts) is not None), 2)
+
+
 class Misfits:
     def __init__(self, code: Code, channel: Channel, budget: int | None) -> None:
         self.channel = _checks.instance("channel", channel, Channel)
@@ -42,13 +47,17 @@ class Misfits:
         check_channel(channel)
         self.items: int = self._fitted.items
         self._random = np.random.default_rng(0)
-        self.polarities = 1
-        """2 if the code can tell an inverted stream from an upright one."""
         binary = isinstance(channel, Hard | Erasure) and code.q == 2
+        self.symmetry = _symmetry(channel) if isinstance(channel, AWGN | ISI) else 2
+        """A carrier loop can lock at so many turns. Turn 1 of 2 is an inversion."""
         trial = self.noise(np.array([0, 1] if binary else [1], channel.dtype))
         upright = self.of(trial)
-        if binary or isinstance(channel, AWGN | ISI | LLR):
-            self.polarities += not np.allclose(upright, self.of(self.inverted(trial)), atol=1e-4)
+        self.turns = 1
+        """Those that the code can tell apart, from 0 up."""
+        while (binary or isinstance(channel, AWGN | ISI | LLR)) and self.turns < self.symmetry:
+            if np.allclose(upright, self.of(self.turned_back(trial, self.turns)), atol=1e-4):
+                break
+            self.turns += 1
 
     def set_channel(self, channel: Channel, native: _native.Channel) -> None:
         check_channel(channel)
@@ -64,8 +73,12 @@ class Misfits:
         messages = self._decoder.run(flat, Result.decision, 1, [])[0]
         return self._fitted.misfits(flat, messages).reshape(frames.shape[:-1]).astype(np.float64)
 
-    def inverted(self, items: NDArray[Any]) -> NDArray[Any]:
-        return np.asarray(items ^ (items < 2) if items.dtype == np.uint8 else -items)
+    def turned_back(self, items: NDArray[Any], turn: int) -> NDArray[Any]:
+        if turn == 0:
+            return items
+        if 2 * turn == self.symmetry:
+            return np.asarray(items ^ (items < 2) if items.dtype == np.uint8 else -items)
+        return np.asarray(items * np.exp(-2j * np.pi * turn / self.symmetry).round(15), items.dtype)
 
     def shuffled(self, items: NDArray[Any], count: int) -> NDArray[Any]:
         """Frames of these samples in random order, which no code explains."""
