@@ -7,6 +7,7 @@ import arrays
 import control
 import experiment
 import flowgraphs
+import fsk
 import packets
 import paper
 import product
@@ -54,6 +55,8 @@ SECTIONS = {
         packets.packet_clutter,
         experiment.experiment,
         experiment.experiment_hour,
+        fsk.fsk,
+        fsk.fsk_speed,
         receivers.receivers,
         receivers.traffic,
         receivers.noise,

@@ -216,3 +216,16 @@ def test_the_log_stays_off_standard_output(tmp_path):
         [sys.executable, tmp_path / "log.py"], capture_output=True, text=True, env=environment
     )
     assert done.stdout == "" and "trouble" in done.stderr and "chatter" not in done.stderr
+
+
+def test_the_stock_qpsk_chain_prints_its_text(compiled):
+    lines = run_script(compiled("stock_qpsk")).splitlines()
+    assert lines.count("Soft decisions hear what a slicer throws away.") >= 90
+
+
+def test_dmr_from_a_real_recording(compiled, data):
+    path = data / "recordings/dmr/dmr_tier3_control_48k.sigmf-meta"
+    out = run_script(compiled("dmr"), "--path", path)
+    assert out.count("0000: 01 00 01 00 00 00 01 01 \n") == out.count(" 99 bytes") == 76
+    # With a wrong layout or code, a word of 195 bits would need some twenty corrections.
+    assert out.count("(corrected . #[0])") == 2 * 76
