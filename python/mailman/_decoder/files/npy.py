@@ -25,7 +25,9 @@ def read_array(data: bytes) -> NDArray[Any]:
     file = io.BytesIO(data)
     try:
         is_first = npy_format.read_magic(file) == (1, 0)  # versions 2 and 3 have the same fields
-        read = npy_format.read_array_header_1_0 if is_first else npy_format.read_array_header_2_0
+        read: Any = (
+            npy_format.read_array_header_1_0 if is_first else npy_format.read_array_header_2_0
+        )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # that Python 2 wrote it
             shape, is_fortran, dtype = read(file)

@@ -62,8 +62,8 @@ class Explanation:
         self._click = np.exp(np.maximum(exponents / np.float32(model.width) - top, _DEEPEST))
         self._click *= np.float32(model.clicks / (1 - model.clicks) / model.width**half)
         if shares is not None:
-            self._plain *= np.float32(shares * len(shares))[:, None]
-            self._click *= np.float32(shares * len(shares))[:, None]
+            self._plain *= (shares * len(shares)).astype(np.float32)[:, None]
+            self._click *= (shares * len(shares)).astype(np.float32)[:, None]
         total = self._plain.sum(axis=0) + self._click.sum(axis=0)
         self._plain *= self._used / total
         self._click *= self._used / total
@@ -82,7 +82,7 @@ class Explanation:
     @property
     def chances(self) -> Singles:
         """Of each point at each sample; all 0 at one that is left out."""
-        return self._plain + self._click
+        return np.asarray(self._plain + self._click)
 
     @property
     def shares(self) -> Reals:
@@ -91,7 +91,7 @@ class Explanation:
 
     def _weights(self) -> Singles:
         """Each sample counts by its precision."""
-        return self._plain + self._click / np.float32(self.model.width)
+        return np.asarray(self._plain + self._click / np.float32(self.model.width))
 
     def improved(self) -> Model:
         """By weighted least squares. With given shares, which would trade against it, DC stays."""

@@ -40,6 +40,10 @@ class _Piece(NamedTuple):
     llrs: Singles
     amplitudes: Singles
 
+    def between(self, start: float, end: float) -> "_Piece":
+        part = slice(*np.searchsorted(self.centres, [start, end]))
+        return _Piece(self.centres[part], self.llrs[part], self.amplitudes[part])
+
 
 class FskDemodulator:
     def __init__(
@@ -129,7 +133,4 @@ def _parted(earlier: _Piece, later: _Piece) -> list[_Piece]:
         cut = times[np.cumsum(earlier.amplitudes[tail][: len(times)] - theirs).argmax()] + 0.5
     else:
         cut = (earlier.centres[-1] + later.centres[0]) / 2
-    return [
-        _Piece(*(each[: np.searchsorted(earlier.centres, cut)] for each in earlier)),
-        _Piece(*(each[np.searchsorted(later.centres, cut) :] for each in later)),
-    ]
+    return [earlier.between(-np.inf, cut), later.between(cut, np.inf)]

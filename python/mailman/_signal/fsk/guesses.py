@@ -1,5 +1,7 @@
 """Scores guesses at the timing, carrier and index, by lib/fsk/survivors.h."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -51,7 +53,7 @@ def _in_rows(values: Complexes) -> Singles:
     return aligned
 
 
-def summed_around(values: NDArray[np.floating], reach: int) -> Reals:
+def summed_around(values: NDArray[Any], reach: int) -> Reals:
     """Each row plus the `reach` rows on either side, as far as there are any."""
     count = len(values)
     sums = np.zeros((count + 2 * reach + 1, *values.shape[1:]))

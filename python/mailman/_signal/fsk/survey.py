@@ -48,7 +48,8 @@ class Run(NamedTuple):
     delays: Reals
     """For each stretch: its symbols' centres lie this much after whole times."""
     carrier: float
-    index: float
+    spacing: float
+    """Of the tones: the index, under a name that tuples do not have."""
     coherent: bool
     """Whether it was found by following the phase."""
     nats: float
@@ -134,7 +135,7 @@ class _Grid:
 
 def _cells(count: int) -> Reals:
     """The centres of that many equal parts of the range from -1 to 1."""
-    return (2 * np.arange(count) + 1.0) / count - 1
+    return np.linspace(-1, 1, 2 * count + 1)[1::2]
 
 
 @compiled()

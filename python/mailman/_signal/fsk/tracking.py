@@ -40,7 +40,7 @@ class Track(NamedTuple):
     carriers: Reals
     amplitudes: Reals
     """All for each stretch of a run."""
-    index: float
+    spacing: float
 
 
 class Tracker:
@@ -49,7 +49,7 @@ class Tracker:
         self._around = lru_cache(64)(self._guesses_around)
 
     def refine(self, samples: Samples, run: Run) -> Track:
-        track = Track(run.delays, np.full(len(run.delays), run.carrier), np.zeros(0), run.index)
+        track = Track(run.delays, np.full(len(run.delays), run.carrier), np.zeros(0), run.spacing)
         if run.coherent:
             return self._follow_phase(samples, run, track)
         plain = self._round(samples, run, track, 0)
@@ -85,7 +85,7 @@ class Tracker:
 
     def _round(self, samples: Samples, run: Run, track: Track, memory: float) -> Track:
         timing_step, carrier_step, index_step = self._steps(memory)
-        index_steps = round(track.index / index_step)
+        index_steps = round(track.spacing / index_step)
         scores = self._around(memory, index_steps).scores(self.cut(samples, run, track)[1])
         weights = np.maximum(
             scores[:, [len(_STEPS) // 2]], _LEAST_WEIGHT * scores.max() + _LEAST_WEIGHT**3
@@ -110,9 +110,9 @@ class Tracker:
 
     def _align_phases(self, samples: Samples, run: Run, track: Track) -> Track:
         """Tones far apart keep their phases only at the right timing, or 1 / index from it."""
-        period = 1 / track.index
+        period = 1 / track.spacing
         delays = np.linspace(-0.5, 0.5, LANES, endpoint=False) * min(period, 0.5)
-        guesses = Guesses(self._form, _MEMORIES[0] ** 2, delays, 0, track.index)
+        guesses = Guesses(self._form, _MEMORIES[0] ** 2, delays, 0, track.spacing)
         scores = summed_around(guesses.scores(self.cut(samples, run, track)[1]), TIMING_REACH)
         moved = np.unwrap(track.delays + delays[scores.argmax(axis=1)], period=period)
         moved -= period * np.round(np.mean(moved - track.delays) / period)

@@ -5,7 +5,7 @@ values measures the first two, and the likelihood chooses the last.
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +86,9 @@ class _Passes:
     def both_ways(self, wander: int, level: Reals, noise: Reals) -> _Posterior:
         evidence, means = self._run(wander, level, noise, True)
         chances = means[:, :-2]
-        return _Posterior(evidence, chances, means[:, -2], means[:, -1], sum(chances.T))
+        return _Posterior(
+            evidence, chances, means[:, -2], means[:, -1], np.einsum("kt->k", chances)
+        )
 
     def _run(self, wander: int, level: Reals, noise: Reals, both: bool) -> tuple[Singles, Singles]:
         ratio = self.passed * level / noise
@@ -112,11 +114,11 @@ class Trellis:
         moves = [(*_spread(turns, step), scatter) for step, scatter in _WANDERS]
         alike = np.sinc(self._bandwidth * (form.instants[:, None] - form.instants))
         passed = ((templates @ alike) * templates.conj()).real.sum(axis=1).mean()
-        return _Tables(np.complex64(templates), passed * self._bandwidth / form.rate, moves)
+        return _Tables(templates.astype(np.complex64), passed * self._bandwidth / form.rate, moves)
 
     def detect(self, symbols: Samples, track: Track) -> Detected:
         """The symbols are those of a run, and BEYOND more on either side."""
-        tables = self._tables(round(track.index * _TURN_STEPS))
+        tables = self._tables(round(track.spacing * _TURN_STEPS))
         correlations, strongest, usual = _correlate(symbols, tables.templates)
         passes, (inside, amplitudes) = _Passes(tables, correlations), np.zeros((2, len(symbols)))
         inside[_RUN], amplitudes[_RUN] = 1, np.repeat(track.amplitudes, STRETCH)
@@ -174,10 +176,14 @@ def _spread(turns: Reals, step: float) -> tuple[NDArray[np.int32], Singles]:
         side = variance / times / 2
         kernel = np.convolve(kernel, [side, 1 - 2 * side, side])
     weights = [np.convolve(kernel, [1 - turn % 1, turn % 1]) for turn in turns]
-    return np.int32((np.floor(turns) - times) % _native.PHASES), np.float32(weights)
+    return np.array((np.floor(turns) - times) % _native.PHASES, np.int32), np.array(
+        weights, np.float32
+    )
 
 
-def _levels(present: Reals, amplitudes: Reals, squares: Reals) -> tuple[Reals, Reals]:
+def _levels(
+    present: NDArray[Any], amplitudes: NDArray[Any], squares: NDArray[Any]
+) -> tuple[Reals, Reals]:
     """Each symbol's amplitude and noise power, from the means that the trellis gives."""
     columns = np.column_stack([present + _NO_SYMBOL, amplitudes])
     count, total = summed_around(columns, _LEVEL_REACH).T
