@@ -159,7 +159,7 @@ def _real_dmr() -> tuple[Array, list[Array]]:
 
     best = min(_stock_chains(10, keyed.DMR), key=lambda chain: lost(chain, centred, 7))
     sides = (best, centred), (partial(_ours, sps=10, form=keyed.DMR), clean)
-    return points, [np.array([lost(*side, esn0) for esn0 in points]) for side in sides]
+    return points, [np.array([lost(chain, y, esn0) for esn0 in points]) for chain, y in sides]
 
 
 def fsk() -> None:
@@ -170,8 +170,8 @@ def fsk() -> None:
     if not has_data():
         return
     points, losses = _real_dmr()
-    rows = ([name, *map(float, 100 * lost)] for name, lost in zip(names[1:], losses, strict=True))
-    table("Slot types lost from the DMR recording, in %", ["Es/N0", *map(str, points)], rows)
+    shares = ([name, *(100 * lost)] for name, lost in zip(names[1:], losses, strict=True))
+    table("Slot types lost from the DMR recording, in %", ["Es/N0", *map(str, points)], shares)
     figure = Figure(figsize=(10, 4), dpi=110, layout="constrained")
     left, right = figure.subplots(1, 2, sharey=True)
     for colour, curve in enumerate(curves[CASES[1].name]):
