@@ -57,5 +57,3 @@ class _Redirection:
 def redirect_old_names() -> None:
     # It goes first, since an install over an older one leaves that one's files in place.
     sys.meta_path.insert(0, _Redirection())
-    floor, decoder = (import_module(_PACKAGE + name) for name in ("_decoder", "_decoder.decoder"))
-    vars(floor).update(Decoder=decoder.Decoder, Plan=decoder.Plan)  # the floor took their name

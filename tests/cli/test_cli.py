@@ -157,14 +157,15 @@ def test_simulate_writes_csv_and_a_plot(cli, tmp_path):
     assert drawn == [False, True]
 
 
-def test_ctrl_c_keeps_the_finished_points(tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_keeps_the_finished_points(number, tmp_path):
     line = "simulate golay24 --ebn0 0,20 --max-frames 1e15 --csv a.csv --plot a.png"
     with subprocess.Popen(
         [*COMMAND, *line.split()], cwd=tmp_path, stdout=subprocess.PIPE
     ) as process:
         process.stdout.readline()
         assert process.stdout.readline().startswith(b"golay24")
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         try:
             assert process.wait(60) == 130
         finally:

@@ -7,7 +7,7 @@ import numpy as np
 from .._decoder.channels import AWGN, ISI, Erasure, Hard
 from .._decoder.codes import catalog
 from .._decoder.decoder import Decoder
-from .options import add_code, code_from
+from .options import add_code, check_files, code_from
 
 
 def define_codes(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +31,7 @@ def _bytes(count: int) -> str:
 
 def _info(options: argparse.Namespace) -> None:
     code = code_from(options.code, options)
+    check_files(options, {"--save": [options.save]})
     if options.save:
         code.save(options.save)
     form = "linear" if code.is_linear else f"a list of {code.size} words"

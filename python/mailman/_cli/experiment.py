@@ -17,6 +17,7 @@ from .._flowgraph._native_blocks import log_to_stderr
 from gnuradio import blocks, eng_notation, gr
 
 from .._decoder import _checks
+from .._decoder.console import tell
 from .._flowgraph.blocks.experiment import MeterBlock, experiment_transmitter
 from .._flowgraph.blocks.sink import signal_sink
 from .._flowgraph.blocks.source import signal_source
@@ -24,9 +25,9 @@ from .._signal.experiment import air
 from .._signal.experiment.format import SPAN
 from .._signal.packets.waveform import MODULATIONS
 from .._signal.recordings import sigmf
-from .._signal.recordings.reader import TYPES
+from .._signal.recordings.reader import TYPES, places_of
 from .._signal.recordings.writer import IQ_TYPES, Writer
-from .options import add_budget, add_code, add_dead_zone, code_from
+from .options import add_budget, add_code, add_dead_zone, check_files, code_from
 
 if TYPE_CHECKING:
     from .._signal.experiment.measurement import Measurement
@@ -128,10 +129,14 @@ def _transmit(options: argparse.Namespace) -> None:
     frequency = options.frequency or _FREQUENCY * bool(options.radio)
     settings = options.rate, frequency, options.gain, options.ppm, rate, options.type
     samples = _samples(options, 0 if options.radio else _FILE_SECONDS)
+    check_files(
+        options,
+        {"--path": places_of(options.path, True) if options.path and not options.radio else []},
+    )
     sink, graph = signal_sink(options.path, options.radio, *settings, samples), gr.top_block()
     graph.connect(transmitter, sink)
     ending = f"for {samples / rate:g} s" if samples else "until Ctrl-C"
-    print(f"sending {code.name} to {sink.description}, {ending}", file=sys.stderr, flush=True)
+    tell(f"sending {code.name} to {sink.description}, {ending}")
     _run(graph)
     sink.check()
 
@@ -168,7 +173,7 @@ def _measure(options: argparse.Namespace) -> None:
     graph, table = gr.top_block(), _LiveTable(measurement)
     meter = MeterBlock(measurement, reports=False)
     graph.connect(source, *[blocks.head(gr.sizeof_gr_complex, samples)][: samples > 0], meter)
-    print(f"measuring {code.name} from {origin}", file=sys.stderr, flush=True)
+    tell(f"measuring {code.name} from {origin}")
     _run(graph, table.draw)
     table.erase()
     if measurement.failure is not None:
@@ -180,18 +185,18 @@ def _measure(options: argparse.Namespace) -> None:
 
 
 def _check_files(options: argparse.Namespace) -> None:
-    for name in ("record", "csv", "plot"):
-        if (path := getattr(options, name)) and options.path and _stem(path) == _stem(options.path):
-            raise ValueError(f"--{name} {path}: it would overwrite the input")
+    record = places_of(_record_path(options), True) if options.record else []
+    outputs = {"--record": record, "--csv": [options.csv], "--plot": [options.plot]}
+    check_files(options, outputs, places_of(options.path, False) if options.path else [])
 
 
-def _stem(path: str) -> str:
-    return os.path.realpath(sigmf.stem_of(path) or path)
+def _record_path(options: argparse.Namespace) -> str:
+    return str((sigmf.stem_of(options.record) or options.record) + sigmf.DATA)
 
 
 def _record(measurement: Measurement, options: argparse.Namespace, origin: str) -> None:
     if options.record:
-        path = (sigmf.stem_of(options.record) or options.record) + sigmf.DATA
+        path = _record_path(options)
         frequency = options.frequency or _FREQUENCY * bool(options.radio)
         notes = f"gr_mailman measure {options.code}: {origin}"
         measurement.record_to(Writer.of_iq(path, "cf32", measurement.rate, frequency, notes))

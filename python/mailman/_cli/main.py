@@ -2,14 +2,16 @@
 
 import argparse
 import re
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any, NoReturn
 
-from .._decoder import _native
-from .._decoder.console import discard_output, one_line, warn
+from .._decoder.console import discard_output, one_line, printable, warn
 
 _COMMANDS = {
     "codes": ("describe", "list the codes that have a name"),
@@ -39,11 +41,13 @@ class _Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -2:5 is a value
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
+        self.exit(2, f"{self.prog}: error: {printable(message)} (see --help)\n")
 
 
 def build_parser(wanted: Collection[str] = _COMMANDS) -> argparse.ArgumentParser:
     """Only the `wanted` commands get their options, and so load the floors that they need."""
+    from .._decoder import _native  # only now, so that main() can meet a Ctrl-C in any import
+
     parser = _Parser(
         prog="gr_mailman",
         description="Exact maximum-likelihood decoding of short block codes.",
@@ -65,14 +69,43 @@ examples:
     return parser
 
 
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """SIGTERM then ends a command as Ctrl-C does, and either raises KeyboardInterrupt."""
+    asked = []
+
+    def interrupt(*_: object) -> None:
+        asked.append(True)
+        raise KeyboardInterrupt
+
+    numbers = (signal.SIGINT, signal.SIGTERM) * (
+        threading.current_thread() is threading.main_thread()
+    )
+    before = {
+        each: signal.signal(each, interrupt)
+        for each in numbers
+        if signal.getsignal(each) != signal.SIG_IGN
+    }
+    try:
+        yield
+    except Exception:
+        if asked:  # an extension that is interrupted as it loads raises something else
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         command = [word for word in arguments if word in _COMMANDS][:1]
-        options = build_parser(command).parse_args(arguments)
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: warn(str(message))
-            options.run(options)
+        with _interruptible():
+            options = build_parser(command).parse_args(arguments)
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:
         discard_output()

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, H
 from .._decoder.codes.chains import is_chain
 from .._decoder.codes.code import Code
 from .._decoder.decoder import ENGINES
+from .._decoder.destinations import Place, check_outputs
 from .._decoder.files.matrix import KINDS
 from .._decoder.simulation.link import DEAD_ZONE
 
@@ -48,9 +50,24 @@ def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
     parser.add_argument("--length", type=int, help="the bits in a file's hexadecimal rows")
 
 
-def code_from(text: str, options: argparse.Namespace) -> Code:
+def _names_a_file(text: str) -> bool:
     is_file = os.path.exists(text) and not os.path.isdir(text)
-    if is_file or os.sep in text or ("." in text and not is_chain(text)):
+    return is_file or os.sep in text or ("." in text and not is_chain(text))
+
+
+def check_files(
+    options: argparse.Namespace,
+    outputs: Mapping[str, Sequence[Place | None]],
+    samples: Iterable[Place] = (),
+) -> None:
+    """Call it before any output is opened. `outputs` has each option's files, or None."""
+    codes = [options.code] if isinstance(options.code, str) else options.code
+    inputs = {"the code's file": filter(_names_a_file, codes), "the input": samples}
+    check_outputs(inputs, {name: filter(None, places) for name, places in outputs.items()})
+
+
+def code_from(text: str, options: argparse.Namespace) -> Code:
+    if _names_a_file(text):
         return Code.from_file(
             text, options.kind, options.q, options.message_positions, options.length
         )

@@ -4,17 +4,24 @@ import argparse
 import csv
 import math
 import sys
-from contextlib import ExitStack
 from functools import partial
 
-from .._decoder import _checks
 from .._decoder.channels import ISI, Channel, Fading
 from .._decoder.codes.code import Code
+from .._decoder.destinations import check_plot, naming
 from .._decoder.simulation.approximation import normal_approximation
 from .._decoder.simulation.link import axes_of
 from .._decoder.simulation.rates import ErrorRates
 from .._decoder.simulation.simulate import simulate
-from .options import add_channel, add_code, add_dead_zone, channel_from, code_from, count
+from .options import (
+    add_channel,
+    add_code,
+    add_dead_zone,
+    channel_from,
+    check_files,
+    code_from,
+    count,
+)
 
 _DEFAULT_POINTS = {
     "ebn0": "0:5",
@@ -85,6 +92,22 @@ def _show(code: Code, point: ErrorRates, width: int, searched: bool) -> None:
     print(f"{code.name:{width}}{counts}  {shown}", flush=True)
 
 
+def _write_row(path: str, code: Code, point: ErrorRates, searched: bool, is_first: bool) -> None:
+    """An old file stays as it is until the first point has finished."""
+    # A spreadsheet takes a cell that starts so for a formula, and one after a quote for text.
+    name = "'" * code.name.lstrip().startswith(tuple("=+-@")) + code.name
+    frames = [point.frames, point.frame_errors, point.fer, *point.fer_interval]
+    bits = [point.bit_errors, point.ber, *point.ber_interval]
+    proofs = (
+        {"unproved": point.unproved, "ml_lower_bound": point.ml_lower_bound} if searched else {}
+    )
+    with naming(path), open(path, "w" if is_first else "a", encoding="utf-8") as file:
+        table = csv.writer(file, lineterminator="\n")
+        if is_first:
+            table.writerow(["code", "n", "k", point.axis, *_COLUMNS, *proofs])
+        table.writerow([name, code.n, code.k, point.value, *frames, *bits, *proofs.values()])
+
+
 def _check_approximation(
     options: argparse.Namespace, codes: list[Code], channel: Channel, axis: str
 ) -> None:
@@ -118,53 +141,49 @@ def _run(options: argparse.Namespace) -> None:
     width = max(4, *(len(code.name) for code, _ in curves))
     searched = options.budget is not None
     if options.plot:
-        _checks.plot_path("--plot", options.plot)
+        check_plot("--plot", options.plot)
+    check_files(options, {"--csv": [options.csv], "--plot": [options.plot]})
     if options.normal_approximation:
         _check_approximation(options, [code for code, _ in curves], channel, axis)
 
-    with ExitStack() as files:
-        table = None
-
-        def record(code: Code, finished: list[ErrorRates], point: ErrorRates) -> None:
-            if not any(done for _, done in curves):
-                last = f"{'BER':27}{'unproved':>10}{'ML bound':>10}" if searched else "BER"
-                print(f"{'code':{width}}{axis:>10}{'frames':>12}{'errors':>8}  {'FER':29}{last}")
-            finished.append(point)
-            if table is not None:
-                frames = [point.frames, point.frame_errors, point.fer, *point.fer_interval]
-                bits = [point.bit_errors, point.ber, *point.ber_interval]
-                proofs = [point.unproved, point.ml_lower_bound] * searched
-                table.writerow([code.name, code.n, code.k, point.value, *frames, *bits, *proofs])
-            _show(code, point, width, searched)
-
+    def record(code: Code, finished: list[ErrorRates], point: ErrorRates) -> None:
+        is_first = not any(done for _, done in curves)
+        if is_first:
+            last = f"{'BER':27}{'unproved':>10}{'ML bound':>10}" if searched else "BER"
+            print(f"{'code':{width}}{axis:>10}{'frames':>12}{'errors':>8}  {'FER':29}{last}")
+        finished.append(point)
         if options.csv:
-            file = files.enter_context(open(options.csv, "w", buffering=1, encoding="utf-8"))
-            table = csv.writer(file, lineterminator="\n")
-            table.writerow(
-                ["code", "n", "k", axis, *_COLUMNS, *["unproved", "ml_lower_bound"] * searched]
-            )
-        try:
-            for code, finished in curves:
-                simulate(
-                    code,
-                    channel,
-                    sweeps[axis] or points(_DEFAULT_POINTS[axis]),
-                    axis=axis,
-                    list_size=options.list_size,
-                    errors=options.errors,
-                    max_frames=options.max_frames,
-                    seed=options.seed,
-                    engine=options.engine,
-                    workers=options.workers,
-                    scheduler=options.scheduler,
-                    progress=sys.stderr.isatty(),
-                    on_point=partial(record, code, finished),
-                    budget=options.budget,
-                    dead_zone=options.dead_zone,
-                )
-        finally:
-            if options.plot and any(finished for _, finished in curves):
-                from .._decoder.simulation.plot import plot
+            _write_row(options.csv, code, point, searched, is_first)
+        _show(code, point, width, searched)
 
-                settings = options.list_size, options.dead_zone, options.plot
-                plot(curves, channel, *settings, options.normal_approximation, options.budget)
+    run = partial(
+        simulate,
+        axis=axis,
+        list_size=options.list_size,
+        errors=options.errors,
+        max_frames=options.max_frames,
+        seed=options.seed,
+        engine=options.engine,
+        workers=options.workers,
+        budget=options.budget,
+        dead_zone=options.dead_zone,
+    )
+    values = sweeps[axis] or points(_DEFAULT_POINTS[axis])
+    for code, _ in curves[1:]:  # one that is refused must not cost the old results
+        run(code, channel, values, max_frames=1)
+    try:
+        for code, finished in curves:
+            run(
+                code,
+                channel,
+                values,
+                scheduler=options.scheduler,
+                progress=sys.stderr.isatty(),
+                on_point=partial(record, code, finished),
+            )
+    finally:
+        if options.plot and any(finished for _, finished in curves):
+            from .._decoder.simulation.plot import plot
+
+            settings = options.list_size, options.dead_zone, options.plot
+            plot(curves, channel, *settings, options.normal_approximation, options.budget)

@@ -1,7 +1,6 @@
 """The commands `encode` and `decode`."""
 
 import argparse
-import os
 
 import numpy as np
 
@@ -9,10 +8,10 @@ from .._decoder._native import Fitted, Result
 from .._decoder.console import warn
 from .._decoder.decoder import Decoder
 from .._signal.recordings import encoding
-from .._signal.recordings.reader import files_of, open_frames
+from .._signal.recordings.reader import open_frames, places_of
 from .._signal.recordings.writer import Writer
 from .doubts import Doubts
-from .options import add_channel, add_code, channel_from, code_from
+from .options import add_channel, add_code, channel_from, check_files, code_from
 
 _FILES = "Files are GNU Radio's raw files, WAV, or SigMF if named so. '-' is a pipe."
 
@@ -36,7 +35,7 @@ def define_decode(parser: argparse.ArgumentParser) -> None:
     add(
         "--type",
         choices=(*encoding.NUMBERS, *encoding.RAW),
-        help="of a raw input's numbers; uint8 is centred on 127.5 (default: as the channel takes)",
+        help="of a raw input's numbers; unsigned ones are centred (default: as the channel takes)",
     )
     add("--reliability", metavar="FILE", help="also write a float32 for each frame")
     add(
@@ -53,18 +52,16 @@ def define_decode(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_decode)
 
 
-def _check_distinct(*paths: str | None) -> None:
-    groups = [{os.path.realpath(f) for f in files_of(p)} for p in paths if p not in (None, "-")]
-    for i, group in enumerate(groups):
-        for shared in group & set().union(*groups[:i]) - {os.devnull}:
-            raise ValueError(f"{shared} is named twice, and would be overwritten")
+def _check_files(options: argparse.Namespace, **outputs: str | None) -> None:
+    places = {f"--{name}": places_of(path, True) for name, path in outputs.items() if path}
+    check_files(options, places, places_of(options.input, False))
 
 
 def _encode(options: argparse.Namespace) -> None:
     code = code_from(options.code, options)
     if options.bpsk and code.q != 2:
         raise ValueError(f"--bpsk needs a binary code, not q={code.q}")
-    _check_distinct(options.input, options.output)
+    _check_files(options, output=options.output)
     chunks = open_frames(options.input, np.dtype(np.uint8), code.k).chunks
     output = _writer(options.output, "f4" if options.bpsk else "u1")
     step = max(1, 2**20 // code.n)
@@ -72,6 +69,7 @@ def _encode(options: argparse.Namespace) -> None:
         for first in range(0, len(messages), step):
             words = code.encode(messages[first : first + step])
             output.write(words * np.float32(2) - 1 if options.bpsk else words)
+    output.write(np.zeros(0))
 
 
 def _writer(path: str, number: str) -> Writer:
@@ -87,7 +85,7 @@ def _decode(options: argparse.Namespace) -> None:
     decoder.plan_for(result)
     if options.reliability == options.output:
         raise ValueError(f"--reliability and --output are both {options.output}")
-    _check_distinct(options.input, options.output, options.reliability)
+    _check_files(options, output=options.output, reliability=options.reliability)
     fitted = Fitted(decoder.code._native, channel._native)  # refuses what only arrays can hold
     source = open_frames(options.input, channel.dtype, fitted.items, options.type)
     output = _writer(options.output, "u1")
@@ -104,6 +102,8 @@ def _decode(options: argparse.Namespace) -> None:
         if reliabilities:
             reliabilities.write(values)
         frames, unproved = frames + len(samples), unproved + np.count_nonzero(gaps)
+    for writer in filter(None, (output, reliabilities)):
+        writer.write(np.zeros(0))  # an input with no frame gives an empty output
     doubts.conclude()
     if not frames:
         warn(f"nothing was decoded: the input holds no whole frame of {fitted.items} items")

@@ -1,7 +1,6 @@
 """Argument checks whose errors name the parameter and its value."""
 
 import numbers
-import os
 from collections.abc import Collection
 from typing import Any, TypeVar
 
@@ -85,18 +84,3 @@ def symbols(name: str, values: ArrayLike, q: int, dimensions: int | None = None)
             place = [int(i) for i in where]
             raise ValueError(f"{name}{place}={array[where]} is outside the alphabet 0 to {q - 1}")
     return np.require(array, np.uint8, ["C", "E"])
-
-
-def writable(name: str, path: str) -> None:
-    """Better now than after an hour's work."""
-    place = path if os.path.exists(path) else os.path.dirname(path) or "."
-    if os.path.isdir(path) or not os.access(place, os.W_OK):
-        raise ValueError(
-            f"{name} {path}: it is a folder, or its folder is missing or cannot be written"
-        )
-
-
-def plot_path(name: str, path: str) -> None:
-    if os.path.splitext(path)[1].lower() not in (".png", ".pdf", ".svg"):
-        raise ValueError(f"{name} {path}: the name must end in .png, .pdf or .svg")
-    writable(name, path)

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from .._decoder.console import discard_output, one_line, warn
+from .._decoder.console import discard_output, one_line, printable, tell, warn
 
 _GRACE = 1.5
 """Seconds that a flowgraph gets to drain after a failure, before it is stopped."""
@@ -40,7 +40,7 @@ def print_results(lines: list[str]) -> bool:
     global _results
     _results = (_results or 0) + len(lines)
     try:
-        print("".join(f"{line}\n" for line in lines), end="", flush=bool(lines))
+        print("".join(f"{printable(line)}\n" for line in lines), end="", flush=bool(lines))
     except OSError as error:
         discard_output()
         if not isinstance(error, BrokenPipeError):
@@ -101,7 +101,7 @@ def _stop_the_program() -> None:
 def _leave(message: str) -> None:
     with suppress(OSError):
         sys.stdout.flush()
-    print(message, file=sys.stderr, flush=True)
+    tell(message)
     os._exit(1)
 
 

@@ -150,8 +150,8 @@ def test_clipping_is_named_even_behind_a_resampler(tmp_path, heard):
         ("measure bch(127,64)", "--budget"),
         ("measure golay24 --plot x.jpg", ".png"),
         ("measure golay24 --csv missing/x.csv", "folder"),
-        ("measure golay24 --path x.cf32 --csv ./x.cf32", "overwrite"),
-        ("measure golay24 --path x.sigmf-meta --record x", "overwrite"),
+        ("measure golay24 --path x.cf32 --csv ./x.cf32", "overwritten"),
+        ("measure golay24 --path x.sigmf-meta --record x", "overwritten"),
     ],
 )
 def test_bad_arguments(tmp_path, monkeypatch, capsys, arguments, cause):

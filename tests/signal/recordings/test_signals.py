@@ -330,3 +330,26 @@ def test_the_sink_heeds_a_name_as_the_source_does(tmp_path, capfd):
         with pytest.raises(ValueError, match=cause):
             mm.signal_sink(tmp_path / name)
         assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize("name", ["a.cf32", "a.sigmf-data", "a.wav"])
+def test_a_source_is_never_its_own_sink(name, tmp_path):
+    def record(source, sink):
+        graph = gr.top_block()
+        graph.connect(source, sink)
+        flow.run(graph)
+        return source, sink
+
+    path = tmp_path / name
+    first = record(blocks.vector_source_c([1j] * 5000), mm.signal_sink(path))
+    before = path.read_bytes()
+    for one, other in ((mm.signal_source, mm.signal_sink), (mm.signal_sink, mm.signal_source)):
+        held = one(path)
+        with pytest.raises(ValueError, match="both a source and a sink"):
+            other(path)
+        del held
+    assert path.read_bytes() == before
+    # Blocks that have run stand in nobody's way.
+    second = record(mm.signal_source(path), blocks.vector_sink_c())
+    record(blocks.vector_source_c([1] * 10), mm.signal_sink(path))
+    assert first and second[1].data()[0] == 1j and len(path.read_bytes()) < 200

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks, _native
 from .._checks import Symbols
+from ..console import printable
 from ..files import load, save
 from . import catalog, chains, convolutional, matrices, quoted, weights
 from .field import check_symbols, tables
@@ -220,7 +221,7 @@ class Code:
     @property
     def name(self) -> str:
         """The catalog name, the file's name, or "(n,k)"."""
-        return self._name or f"({self.n},{self.k})"
+        return printable(self._name or "") or f"({self.n},{self.k})"
 
     @property
     def is_linear(self) -> bool:
@@ -439,7 +440,7 @@ class Code:
         return self.name
 
     def __repr__(self) -> str:
-        name = f" {self._name}" if self._name else ""
+        name = f" {self.name}" if self._name else ""
         return f"<Code{name}: n={self.n}, k={self.k}, q={self.q}>"
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
+from ..destinations import naming
 from . import alist
 from .matrix import KINDS, MOST_BYTES, MOST_ENTRIES
 
@@ -37,4 +38,5 @@ def save(code: Any, path: str, kind: str | None) -> None:
         content += _assignment("offset", code.offset[None]) if shifted else ""
     if len(content) > MOST_BYTES:
         raise ValueError(f"path={path!r}: the file would be past the limit of 64 MiB")
-    Path(path).write_text(content, encoding="ascii")
+    with naming(path):
+        Path(path).write_text(content, encoding="ascii")

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from ..channels import Channel
 from ..codes.code import Code
+from ..console import printable
+from ..destinations import naming
 from .approximation import normal_approximation
 from .bound import union_bound
 from .rates import ErrorRates
@@ -17,6 +19,11 @@ _LABELS = {
     "crossover": "Crossover probability",
     "erasure": "Erasure probability",
 }
+
+
+def literal(text: str) -> str:
+    """matplotlib would read what lies between dollar signs as a formula."""
+    return "\n".join(map(printable, text.split("\n"))).replace("$", r"\$")
 
 
 def plot(
@@ -40,7 +47,14 @@ def plot(
         x, fer = [point.value for point in seen], np.array([point.fer for point in seen])
         bars = abs(np.reshape([point.fer_interval for point in seen], (-1, 2)).T - fer)
         axes.errorbar(
-            x, fer, bars, fmt="o-", ms=4, capsize=2, color=colour, label=f"{code.name} FER"
+            x,
+            fer,
+            bars,
+            fmt="o-",
+            ms=4,
+            capsize=2,
+            color=colour,
+            label=f" {literal(code.name)} FER",
         )
         axes.plot(x, [point.ber for point in seen], "s:", ms=3, color=colour, label="BER")
         lowest = min([lowest, *fer, *(point.ber for point in seen)])
@@ -68,5 +82,8 @@ def plot(
     handles, labels = axes.get_legend_handles_labels()
     order = sorted(range(len(labels)), key=lambda i: not labels[i].endswith("FER"))
     first = [i for i in order if labels.index(labels[i]) == i]
-    axes.legend([handles[i] for i in first], [labels[i] for i in first])
-    figure.savefig(path)
+    # A name's label starts with a space until here, as a legend leaves out those that start with _.
+    for text in axes.legend([handles[i] for i in first], [labels[i] for i in first]).get_texts():
+        text.set_text(text.get_text().removeprefix(" "))
+    with naming(path):
+        figure.savefig(path)

@@ -12,6 +12,17 @@ _lock = threading.Lock()
 _connected: dict[int, tuple[Any, int]] = {}
 
 
+def let_go() -> None:
+    """Of the blocks whose flowgraphs have gone. Each new block does this."""
+    with _lock:
+        gone = [
+            _connected.pop(key)
+            for key, (block, owners) in list(_connected.items())
+            if _native_blocks.owners(block.gateway) <= owners
+        ]
+    del gone
+
+
 class KeptAlive:
     """Goes before the GNU Radio class in a block's bases."""
 
@@ -20,14 +31,7 @@ class KeptAlive:
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._unconnected_owners = _native_blocks.owners(self.gateway)
-        # Each new block lets go of those whose flowgraphs have gone.
-        with _lock:
-            gone = [
-                _connected.pop(key)
-                for key, (block, owners) in list(_connected.items())
-                if _native_blocks.owners(block.gateway) <= owners
-            ]
-        del gone
+        let_go()
 
     def to_basic_block(self) -> Any:
         """Every connect() calls this."""

@@ -15,7 +15,7 @@ from ..._signal.recordings.writer import IQ_TYPES, Writer
 from .. import _native_blocks
 from ..radio.device import Device, check_frequency, falls_short
 from ..radio.streams import Transmission
-from . import conditioning
+from . import claims, conditioning
 from .lifetime import KeptAlive
 from .source import Ends, check_settings
 
@@ -58,6 +58,7 @@ class signal_sink(Ends):
             rate = rate or names.parse(str(path)).rate or in_rate
             _check_rate(str(path), rate, in_rate)
             writer = Writer.of_iq(str(path), told, rate, frequency)
+            claims.claim(writer, str(path), writes=True)
             self._description = f"{path} at {engineering(rate)}S/s"
             self._chain += [*conditioning.resampler(in_rate, rate), _Recorder(writer, self._status)]
         self.connect(self, *self._chain)
@@ -105,6 +106,10 @@ class _Recorder(_Outlet):
     def __init__(self, writer: Writer, status: Status) -> None:
         super().__init__("recorder", status)
         self._writer = writer
+
+    def start(self) -> bool:
+        claims.release(self._writer)
+        return True
 
     def work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
         self._was_fed = True

@@ -17,7 +17,7 @@ from ..._signal.sync.clipping import Clipping
 from ..._signal.sync.spike import SpikeRemover
 from ..radio.device import Device, check_frequency, falls_short
 from ..radio.streams import POLL, Reception
-from . import conditioning
+from . import claims, conditioning
 from .conditioning import MOST_PPM, NARROW
 from .lifetime import KeptAlive
 from .outputs import Outbox
@@ -101,6 +101,7 @@ class signal_source(Ends):
             told = type and _checks.option("type", type, TYPES)
             file = open_signal(str(path), told, rate, needs_iq=not self._fm_bandwidth)
             found = self._open_file(file, frequency, usual_rate)
+            claims.claim(found.feed, str(path), writes=False)
             # A flowgraph with no usual frequency always gives one, for the sake of its radio.
             if usual_frequency and frequency not in (0, usual_frequency):
                 _doubt_frequency(file, ppm)
@@ -230,7 +231,7 @@ class _Playback:
         self._answers: queue.SimpleQueue[NDArray[Any] | Exception] = queue.SimpleQueue()
 
     def start(self) -> None:
-        pass
+        claims.release(self)
 
     def stop(self) -> None:
         pass

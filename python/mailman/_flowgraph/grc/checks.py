@@ -11,6 +11,7 @@ from ..._decoder._native import Result
 from ..._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
 from ..._decoder.codes.code import Code
 from ..._decoder.decoder import LLRS
+from ..._decoder.destinations import check_plot
 from ..._decoder.threshold import fit_threshold
 from ..._signal.demapping.constellation import Constellation
 from ..._signal.experiment.format import MOST_SPAN, PILOTS
@@ -213,7 +214,7 @@ def experiment_meter(p: Any) -> None:
     _checks.integer("taps", p.taps, 1, PILOTS)
     _checks.within("dead_zone", p.dead_zone, 0, 1)
     if p.plot:
-        _checks.plot_path("plot", str(p.plot))
+        check_plot("plot", str(p.plot))
 
 
 def loss_meter(p: Any) -> None:

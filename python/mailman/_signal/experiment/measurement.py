@@ -5,6 +5,7 @@ import threading
 from ..._decoder import _checks
 from ..._decoder.codes.code import Code
 from ..._decoder.console import one_line, warn
+from ..._decoder.destinations import check_outputs, check_plot, naming
 from .._program import print_results
 from ..recordings.writer import Writer
 from ..sync.arrays import Samples
@@ -32,10 +33,9 @@ class Measurement:
     ) -> None:
         self.rate = _checks.within("rate", rate, 1, 1e9)
         self._csv, self._plot = str(csv), str(plot)
-        if self._csv:
-            _checks.writable("csv", self._csv)
         if self._plot:
-            _checks.plot_path("plot", self._plot)
+            check_plot("plot", self._plot)
+        check_outputs({}, {"csv": filter(None, [self._csv]), "plot": filter(None, [self._plot])})
         taps = _checks.integer("taps", taps, 1, PILOTS)
         dead_zone = _checks.within("dead_zone", dead_zone, 0, 1)
         self._meter = Meter(code, sps, taps, dead_zone, budget, bool(clean))
@@ -117,7 +117,7 @@ class Measurement:
 
     def _write(self, points: list[Point], origin: str) -> None:
         if self._csv:
-            with open(self._csv, "w", encoding="utf-8") as file:
+            with naming(self._csv), open(self._csv, "w", encoding="utf-8") as file:
                 report.write_csv(points, file)
         if self._plot:
             from .plot import plot

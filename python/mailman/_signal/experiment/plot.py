@@ -4,6 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..._decoder.destinations import naming
+from ..._decoder.simulation.plot import literal
 from .tally import Point
 
 # Okabe and Ito's colours, which stay apart for the colour-blind; the markers serve for grey print.
@@ -42,7 +44,8 @@ def plot(points: list[Point], title: str, path: str) -> None:
     lowest = 0.2 / max(each.frames for each in points)
     axes.set(yscale="log", ylim=(lowest, 1.2), xlabel="Measured $E_b/N_0$ (dB)")
     axes.set_ylabel("Frame error rate, with 95 % intervals")
-    axes.set_title(title, fontsize=10, wrap=True)
+    axes.set_title(literal(title), fontsize=10, wrap=True)
     axes.grid(which="both", alpha=0.2)
     axes.legend(handles=[*handles, *keys], loc="lower left", fontsize=9)
-    figure.savefig(path)
+    with naming(path):
+        figure.savefig(path)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-NUMBERS = ("int8", "uint8", "int16", "float32", "float64", "complex64")
+NUMBERS = ("int8", "uint8", "int16", "uint16", "float32", "float64", "complex64")
 """The types of soft values, which keep their size."""
 
 
@@ -65,7 +65,8 @@ def of_numbers(name: str | None, wanted: np.dtype[Any]) -> Encoding:
     if name in RAW:
         return RAW[name]._replace(pairs=RAW[name].pairs or wanted.kind == "c")
     number = np.dtype("float32" if name == "complex64" else name)
-    return Encoding(number, name == "complex64" or wanted.kind == "c", 127.5 * (name == "uint8"))
+    centre = np.iinfo(number).max / 2 if number.kind == "u" else 0
+    return Encoding(number, name == "complex64" or wanted.kind == "c", centre)
 
 
 def of_fixed_point(number: np.dtype[Any], pairs: bool) -> Encoding:

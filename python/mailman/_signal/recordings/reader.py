@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._decoder.console import warn
+from ..._decoder.destinations import Place
 from .._program import engineering
 from . import audio, content, encoding, names, sigmf
 from .encoding import RAW, Encoding
@@ -53,8 +54,10 @@ class Frames(NamedTuple):
     is_iq: bool
 
 
-def files_of(path: str) -> list[str]:
-    """The files that a name stands for."""
+def places_of(path: str, writes: bool) -> list[Place]:
+    """The files that a name stands for. "-" is standard output or input."""
+    if path == "-":
+        return [int(writes)]
     stem = sigmf.stem_of(path)
     return [path] if stem is None else [path, stem + sigmf.META, stem + sigmf.DATA]
 

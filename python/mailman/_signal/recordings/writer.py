@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..._decoder.console import warn
+from ..._decoder.destinations import identity, naming
 from .._program import engineering
 from . import audio, names, sigmf
 from .encoding import RAW, Encoding
@@ -16,7 +17,10 @@ IQ_TYPES = tuple(name for name, form in RAW.items() if form.pairs)
 
 
 class Writer:
-    """ "-" is standard output. `notes` go into SigMF's metadata."""
+    """ "-" is standard output. `notes` go into SigMF's metadata.
+
+    A file keeps what it held until the first `write`, which may be of no samples.
+    """
 
     def __init__(
         self, path: str, form: Encoding, rate: float = 0, frequency: float = 0, notes: str = ""
@@ -25,16 +29,20 @@ class Writer:
         self._is_wav = bool(rate) and names.suffix_of(path) == ".wav"
         if self._is_wav and form != RAW["cf32"]:
             raise ValueError(f"{path}: a WAV is written as cf32; for another type, use a raw file")
-        if (stem := sigmf.stem_of(path)) is not None:
+        self._stem, self._notes, self._begun = sigmf.stem_of(path), (frequency, notes), False
+        if self._stem is not None:
             if path.endswith(sigmf.ARCHIVE):
-                raise ValueError(f"{path}: archives are only read; write to {stem}{sigmf.DATA}")
-            sigmf.write_metadata(stem, form, rate, frequency, notes)
-            path = stem + sigmf.DATA
+                raise ValueError(
+                    f"{path}: archives are only read; write to {self._stem}{sigmf.DATA}"
+                )
+            path = self._stem + sigmf.DATA
         if path == "-" and sys.stdout.isatty():
             raise ValueError("the output is binary; redirect it, or name a file")
-        self._file = io.FileIO(os.dup(sys.stdout.fileno()) if path == "-" else path, "w")
-        if self._is_wav:
-            self._file.write(audio.wav_header(rate, 0))
+        self._path = path
+        if path == "-":
+            self._file = io.FileIO(os.dup(sys.stdout.fileno()), "w")
+        else:
+            self._file = io.FileIO(os.open(path, os.O_WRONLY | os.O_CREAT, 0o666), "w")
 
     @classmethod
     def of_iq(
@@ -59,9 +67,22 @@ class Writer:
             self._file.close()
 
     def write(self, samples: NDArray[Any]) -> None:
-        data = memoryview(self._form.to_bytes(samples))
-        self._size += len(data)
-        while data:
-            data = data[self._file.write(data) :]
-        if self._is_wav and self._file.seekable():
-            os.pwrite(self._file.fileno(), audio.wav_header(self._rate, self._size), 0)
+        with naming("standard output" if self._path == "-" else self._path):
+            if not self._begun:
+                self._begin()
+            data = memoryview(self._form.to_bytes(samples))
+            self._size += len(data)
+            while data:
+                data = data[self._file.write(data) :]
+            if self._is_wav and self._file.seekable():
+                os.pwrite(self._file.fileno(), audio.wav_header(self._rate, self._size), 0)
+
+    def _begin(self) -> None:
+        self._begun = True
+        if self._stem is not None:
+            with naming(self._stem + sigmf.META):
+                sigmf.write_metadata(self._stem, self._form, self._rate, *self._notes)
+        if self._path != "-" and identity(self._file.fileno()) is not None:
+            self._file.truncate(0)
+        if self._is_wav:
+            self._file.write(audio.wav_header(self._rate, 0))
