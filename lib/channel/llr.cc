@@ -51,10 +51,11 @@ public:
 
     std::shared_ptr<const Metric> fit(size_t q, size_t n) const override {
         if (q != 2) refuse("channel: LLR needs a binary code, not q=", q, "; use LogLikelihoods");
-        return antipodal_metric(n, (positive_ == 1) != inverted_ ? 1 : -1);
+        return antipodal_metric(n, positive_ == 1 && !inverted_ ? 1 : -1);
     }
 
-    /// LLRs have their own scale, so only the sign counts.
+    /// LLRs have their own scale, so only the sign counts. Those that are positive for 0 stay so:
+    /// their sync word may have been given either way up, so a sign says nothing of them.
     Channel with_taps(const Gaussian::Points& taps) const override {
         if (taps.size() != 1 || !(std::abs(taps[0].real()) > std::abs(taps[0].imag()))) {
             return ChannelModel::with_taps(taps);

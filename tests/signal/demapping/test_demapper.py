@@ -114,6 +114,16 @@ def test_taps_tags_give_each_bursts_phase_and_other_tags_move(name, chunk, rando
     assert len(sink.tags()) == 20
 
 
+def test_chance_data_that_passes_for_a_sync_word_inverts_nothing(random):
+    word = [int(bit) for bit in f"{0x1ACFFC1D:032b}"]
+    bits = np.concatenate([word, random.integers(0, 2, 150_000)])
+    y = np.float32(1 - 2.0 * bits + 0.14 * random.normal(size=len(bits)))
+    chain = mm.sync_detector(word, false_alarm=1e-5), mm.soft_demapper()
+    [sink] = flow.through(y, *chain, kinds="f")
+    assert any(correlation > 0 for _, correlation in flow.tags_of(sink, "sync"))
+    np.testing.assert_array_equal(np.array(sink.data())[32:] > 0, bits[32:])
+
+
 def square(symbol_map):
     points = [-1 - 1j, -1 + 1j, 1 + 1j, 1 - 1j]
     return digital.constellation_calcdist(points, symbol_map, 4, 1).base()
@@ -184,7 +194,7 @@ def test_a_burst_does_not_wait_for_the_next(random):
 
 
 def test_a_taps_tag_with_no_gain_is_logged_once(capfd):
-    tags = [(0, "taps", "text"), (1, "taps", 0.0), (2, "taps", np.nan)]
+    tags = [(0, "taps", "text"), (1, "taps", 0.0), (2, "taps", np.nan), (3, "taps", 1e-310)]
     assert demapped([1, -1] * 20, POINTS["bpsk"], tags=tags).data()[0] > 0
     assert flow.log_of(capfd).count("ignored a taps tag") == 1
 

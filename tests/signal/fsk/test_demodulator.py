@@ -110,6 +110,31 @@ def test_long_runs_and_preambles(form, run, random):
     assert wrong[300:].sum() == 0
 
 
+@pytest.mark.parametrize("carrier", [0, -0.2, 0.2, -0.135])
+@pytest.mark.parametrize("ones", [0.1, 0.2, 0.85])
+def test_four_tones_with_uneven_data(ones, carrier, random):
+    bits = np.int64(random.random(8000) < ones)
+    y = carried(random, modulated(bits, 10, **DMR), 10, 20, carrier)
+    assert np.sum((aligned(llrs_of(y, 10, **DMR), bits) > 0) != bits) <= 1
+
+
+@pytest.mark.parametrize("dc", [0.3, 3j])
+@pytest.mark.parametrize("form", [GMSK, DMR])
+def test_a_dc_spike_is_no_signal(form, dc, random):
+    bits = random.integers(0, 2, 6000 * width(form))
+    x = modulated(bits, 10, **form)
+    x[20_000:50_000] = 0
+    llrs = llrs_of(carried(random, x, 10, 14, 0.05) + dc, 10, **form).reshape(6000, -1)
+    assert abs(llrs[2040:4960]).max() < 0.2
+    right = (llrs > 0) == bits.reshape(6000, -1)
+    assert right[1:1999].all() and right[5001:-1].all()
+
+
+def test_an_endless_preamble_is_no_dc_spike():
+    bits = np.resize([0, 1], 3000)
+    np.testing.assert_array_equal(llrs_of(modulated(bits, 8, **GMSK), 8, **GMSK) > 0, bits)
+
+
 def test_clicks_and_a_strong_neighbour(random):
     messages, bits = words(random, 500)
     x = modulated(bits, 16, **GMSK)

@@ -166,3 +166,10 @@ def test_a_long_search_is_logged_once(frames, lines, random, capfd):
     block = mm.frame_synchronizer(mm.Code.named("golay24"), mm.AWGN())
     flow.through(np.float32(random.normal(size=24 * frames)), block, kinds="f", chunk=999)
     assert flow.log_of(capfd).count("differential coding") == lines
+
+
+def test_llrs_are_turned_upright_only_once():
+    code, y = signal("rds(A)", 200, sigma=0.3)
+    chain = mm.frame_synchronizer(code, mm.LLR()), mm.ml_decoder(code, mm.LLR())
+    [sink] = flow.through(-y, *chain, tags=[(26 * 100, "taps", -1.0)])
+    assert sink.data() == mm.Decoder(code, mm.LLR()).decode(y).ravel().tolist()

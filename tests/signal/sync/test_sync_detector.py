@@ -101,18 +101,27 @@ def test_bits_become_the_points_of_a_constellation():
     assert flow.tags_of(flow.through(y, block, kinds="f")[0], "sync") == [(11, pytest.approx(1))]
 
 
-@pytest.mark.parametrize("positive", [0, 1])
-def test_llrs_keep_their_scale_and_lose_their_inversion(positive, capfd):
+def test_llrs_keep_their_scale_and_lose_their_inversion(capfd):
     signs = np.array([1, -1, -1, 1])
     messages, y = headers(signs * 3, 0.6)
-    # LLRs that are positive for 0 need the inverted word.
-    word, y = SIGNS * (2 * positive - 1), np.float32(y * (2 * positive - 1))
-    decoder = mm.burst_decoder(GOLAY, mm.LLR(positive), "sync")
-    pdus = flow.bursts(y, mm.sync_detector(word), decoder)
-    upright = y[:, 52:76] * signs[:, None]
-    wanted = mm.Decoder(GOLAY, mm.LLR(positive)).decode_with_reliability(upright)[1]
+    y = np.float32(y)
+    pdus = flow.bursts(y, mm.sync_detector(WORD), mm.burst_decoder(GOLAY, mm.LLR(), "sync"))
+    wanted = mm.Decoder(GOLAY, mm.LLR()).decode_with_reliability(y[:, 52:76] * signs[:, None])[1]
     assert np.array_equal([bits for _, bits in pdus], messages) and flow.log_of(capfd) == ""
     np.testing.assert_array_equal([metadata["reliability"][0] for metadata, _ in pdus], wanted)
+
+
+@pytest.mark.parametrize("word", [SIGNS, -SIGNS])
+def test_llrs_that_are_positive_for_0_stay_so(word):
+    messages, y = headers([-3, -3], 0.3)
+    pdus = flow.bursts(y, mm.sync_detector(word), mm.burst_decoder(GOLAY, mm.LLR(0), "sync"))
+    assert np.array_equal([bits for _, bits in pdus], messages)
+
+
+def test_on_off_keying_keeps_its_levels():
+    y = np.float32([*bits(WORD), 0])
+    [sink] = flow.through(y, mm.sync_detector(WORD, constellation=[0, 1]), kinds="f")
+    assert flow.tags_of(sink, "taps") == [(32, pytest.approx([1]))] and not flow.tags_of(sink, "dc")
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Keeps a flowgraph's sink from writing over the file that its source is to read.
 
-Each holds a claim from its making until its flowgraph starts, so a program may still write a file and
-read it afterwards.
+Each holds a claim from its making until its flowgraph starts, so a program may still write a file
+and read it afterwards.
 """
 
 import gc

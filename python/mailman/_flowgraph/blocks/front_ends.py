@@ -20,7 +20,10 @@ _MEASUREMENTS = ("taps", "sigma", "dc")
 _TAG_LEAD = 0.25
 """Of a symbol. A tag this early still belongs to it, since most tags mark a symbol's start."""
 _PAUSE = 0.2
-"""Seconds without input, after which the demapper gives what it holds."""
+"""Seconds without input, after which the demapper gives what it holds. The scheduler asks a
+waiting block four times a second."""
+_LEAST_SIZE, _MOST_SIZE = 1e-45, 1e39
+"""Of a float sample, and so of its gain or noise."""
 _WARM_UP = 300
 """Symbols that a new demodulator runs on, so that it compiles before a radio streams."""
 
@@ -36,11 +39,11 @@ class _FrontEnd(Holding):
         self._tags: deque[tuple[int, Any, Any, Any]] = deque()
 
     def _keep_tags(self, count: int) -> list[Any]:
-        """Returns the "taps" among them."""
+        """Returns those that are measurements instead."""
         tags = sorted(self.get_tags_in_window(0, 0, count), key=lambda tag: tag.offset)
         kept = [tag for tag in tags if pmt.write_string(tag.key) not in _MEASUREMENTS]
         self._tags.extend((tag.offset, tag.key, tag.value, tag.srcid) for tag in kept)
-        return [tag for tag in tags if pmt.write_string(tag.key) == "taps"]
+        return [tag for tag in tags if pmt.write_string(tag.key) in _MEASUREMENTS]
 
     def _give(self, llrs: Singles, ends: Reals, ended: bool) -> None:
         """A symbol has the tags that lie before its end, and the stream's last has all the rest."""
@@ -120,15 +123,21 @@ class soft_demapper(_FrontEnd):
         return self._demapper.holds and time.monotonic() > self._heard + _PAUSE
 
     def _take(self, items: NDArray[Any], ended: bool) -> None:
-        for tag in self._keep_tags(len(items)):
-            self._obey(tag)
+        told = {
+            (tag.offset, pmt.write_string(tag.key)): tag.value
+            for tag in self._keep_tags(len(items))
+        }
+        for (place, key), value in told.items():
+            if key == "taps":
+                self._obey(place, value, told.get((place, "sigma"), pmt.PMT_NIL))
         llrs = self._demapper.push(items, ended or (not len(items) and self._is_due()))
         self._give(llrs, self._given + 1.0 + np.arange(len(llrs)), ended)
         self._given, self._heard = self._given + len(llrs), time.monotonic()
 
-    def _obey(self, tag: Any) -> None:
+    def _obey(self, place: int, value: Any, sigma: Any) -> None:
+        noise = pmt.to_double(sigma) if pmt.is_real(sigma) else 0
         with contextlib.suppress(ValueError, TypeError):
-            taps = amplitudes("taps", np.atleast_1d(pmt.to_python(tag.value)))
-            if 0 < abs(tap := taps[abs(taps).argmax()]) < np.inf:
-                return self._demapper.set_tap(tag.offset, complex(tap))
-        self._complain_once(f"ignored a taps tag that holds no gain: {tag.value}")
+            taps = amplitudes("taps", np.atleast_1d(pmt.to_python(value)))
+            if _LEAST_SIZE < abs(tap := complex(taps[abs(taps).argmax()])) < _MOST_SIZE:
+                return self._demapper.set_tap(place, tap, noise if 0 < noise < _MOST_SIZE else 0)
+        self._complain_once(f"ignored a taps tag that holds no gain: {value}")

@@ -27,8 +27,9 @@ _LONG_SEARCH = 500
 _WHY_NO_LOCK = (
     f"no lock after {_LONG_SEARCH} frames. The likely causes are: no signal, or too weak a one; "
     "another code, bit order or interleaver; differential coding or a symbol map, which "
-    "Constellation Modulator uses by default and soft_demapper undoes; a level that does not suit "
-    "the channel's points; more than one sample a symbol; or one word sent again and again"
+    "Constellation Modulator uses by default and soft_demapper undoes; QPSK that was demapped at "
+    "a quarter turn; a level that does not suit the channel's points; more than one sample a "
+    "symbol; or one word sent again and again"
 )
 
 
@@ -123,6 +124,8 @@ class frame_synchronizer(Holding):
     def _take(self, items: NDArray[Any], ended: bool) -> None:
         first, done = self.nitems_read(0), 0
         tags = sorted(self.get_tags_in_window(0, 0, len(items)), key=lambda tag: tag.offset)
+        if self._synchronizer.knows_polarity:  # the decoder would turn the frames once more
+            tags = [tag for tag in tags if pmt.write_string(tag.key) != "taps"]
         self._tags.extend((tag.offset, tag.key, tag.value, tag.srcid) for tag in tags)
         with self._lock:
             for tag in tags:
@@ -178,10 +181,11 @@ class sync_detector(KeptAlive, gr.sync_block):
         constellation: Any = None,
         polarity: int = 0,
     ) -> None:
+        known = known_symbols("word", word, 4)
         if constellation is not None:
             bits = _checks.symbols("word", bits_or_amplitudes("word", word), 2)
-            word = Constellation(constellation).modulate("word", bits)
-        known = known_symbols("word", word, 4)
+            known = Constellation(constellation).modulate("word", bits)
+            _checks.integer("word: its symbols", len(known), 4)
         if dtype in (complex, np.complex64):
             known = known.astype(complex)
         elif dtype not in (float, np.float32) or known.dtype.kind == "c":

@@ -43,9 +43,8 @@ class Constellation:
         """For each value of the bits: its point, or with differential coding its step."""
         ones = np.argsort(self.indices)[:, None] >> np.arange(self.width)[::-1] & 1
         self._sides = np.hstack([ones, 1 - ones]).astype(float)
-        self.symmetry = next(n for n in range(count, 0, -1) if turned(self.points, n) is not None)
-        """The turns that leave the points in place, which no receiver can tell apart blind."""
-        moves = (turned(self.points, self.symmetry) - np.arange(count)) % count
+        self.symmetry = symmetry_of(self.points)
+        moves = (_turned(self.points, self.symmetry) - np.arange(count)) % count
         if differential and len(set(moves)) > 1:
             warnings.warn(
                 "constellation: its points are not numbered around the circle, so differential "
@@ -65,7 +64,13 @@ class Constellation:
         return np.asarray(np.log(ones / zeros), np.float32)
 
 
-def turned(points: NDArray[Any], parts: int) -> Any:
+def symmetry_of(points: NDArray[Any]) -> int:
+    """The turns that leave the points in place, which no receiver can tell apart blind."""
+    ring = int(np.sum(abs(points) > abs(points).max() - _SAME * points.std()))
+    return next((n for n in range(ring, 1, -1) if _turned(points, n) is not None), 1)
+
+
+def _turned(points: NDArray[Any], parts: int) -> Any:
     """Which point each becomes after 1 / parts of a turn; None unless all land on points."""
     distances = abs(points[:, None] * np.exp(2j * np.pi / parts) - points)
     return distances.argmin(axis=1) if distances.min(axis=1).max() < _SAME * points.std() else None

@@ -8,7 +8,7 @@ and a burst on itself alone.
 import itertools
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,8 +41,20 @@ _OTHER_BURST = 0.4
 """A taps tag that differs from the last by this share starts a new piece."""
 _ZERO_RUN = 4
 """So many zeros in a row are a squelch's, and no measurement."""
-_MOST_NOISE = 1.0
+_DOUBTFUL_NOISE = 1.0
 """Of the signal's power. Above it, a fitted phase may be the noise's, and is not followed."""
+_FALSE_MATCH = 4.0, 0.15
+"""A sync word that is noisier than the first times the symbols around it, plus the second, was
+chance data, and its tap is not obeyed."""
+_SYMBOLS_A_POINT, _LEAST_DOUBT = 4, 0.4
+"""A piece with fewer may fit wrong levels. Its noise is then at least this share of the spacing."""
+
+
+class _Tap(NamedTuple):
+    place: int
+    phase: complex
+    noise: float
+    """As Model has it, of the symbols that the tap was measured on."""
 
 
 class Demapper:
@@ -55,9 +67,9 @@ class Demapper:
         self._backlog = Backlog(np.complex128)
         self._next = 0
         self._last: Model | None = None
-        self._taps: deque[tuple[int, complex]] = deque()
+        self._taps: deque[_Tap] = deque()
         self._cuts: list[int] = []
-        self._last_tap = self._phase = 1 + 0j
+        self._last_tap, self._phase = 1 + 0j, 1 + 0j
         # A modulator starts from point 0, which is still that half the time.
         self._before = self.constellation.even_shares / 2
         self._before[0] += 0.5
@@ -66,11 +78,15 @@ class Demapper:
     def holds(self) -> bool:
         return self._next < self._backlog.end
 
-    def set_tap(self, place: int, tap: complex) -> None:
+    def set_tap(self, place: int, tap: complex, sigma: float = 0) -> None:
         """Tells the channel's rough gain from symbol `place` on, before that one is pushed."""
-        if abs(self._nearest(tap, self._last_tap) / self._last_tap - 1) > _OTHER_BURST:
+        form = self.constellation
+        if abs(self._nearest(tap, self._last_tap) - self._last_tap) > _OTHER_BURST * abs(
+            self._last_tap
+        ):
             self._cuts.append(place)
-        self._taps.append((place, tap))
+        spread = sigma / abs(tap) / form.given.std()
+        self._taps.append(_Tap(place, tap / abs(tap), form.dimensions * spread**2))
         self._last_tap = tap
 
     def push(self, symbols: NDArray[Any], flush: bool = False) -> Singles:
@@ -106,14 +122,18 @@ class Demapper:
 
     def _chances_to_a_tap(self, y: Complexes, model: Model | None) -> Singles:
         """(points, symbols), for those of `y` that come before the next taps tag."""
-        while self._taps and self._taps[0][0] <= self._next:
-            self._phase = self._taps.popleft()[1]
-        y = y[: self._taps[0][0] - self._next] if self._taps else y
+        while self._taps and self._taps[0].place <= self._next:
+            tap = self._taps.popleft()
+            if not (model and tap.noise > _FALSE_MATCH[0] * model.noise + _FALSE_MATCH[1]):
+                self._phase = tap.phase
+        y = y[: self._taps[0].place - self._next] if self._taps else y
         self._next += len(y)
         if model is None:
             return np.zeros((len(self.constellation.points), len(y)), np.float32)
         gain = self._nearest(model.gain, self._phase)
-        if model.noise < _MOST_NOISE:  # a short piece counts for little, as it may be fitted badly
+        if (
+            model.noise < _DOUBTFUL_NOISE
+        ):  # a short piece counts for little, as it may be fitted badly
             self._phase *= np.exp(1j * np.angle(gain / self._phase) * len(y) / _BLOCK)
         return Explanation(y, self.constellation, model._replace(gain=gain)).chances
 
@@ -137,7 +157,7 @@ class Demapper:
         if not known.any():
             return None, []
         if (known == known[0]).all():  # there is nothing to fit
-            return self._last or self._guesses(known, 0)[0]._replace(noise=_MOST_NOISE), []
+            return self._last or self._guesses(known, 0)[0]._replace(noise=_DOUBTFUL_NOISE), []
         best = fit(y, form, self._last, _FIRST_STEPS) if goes_on and self._last else None
         if best is None or self._is_stale(best):
             fits = [fit(y, form, start, _FIRST_STEPS) for start in self._guesses(known)]
@@ -147,7 +167,11 @@ class Demapper:
                 return None, cuts
             best = fit(y, form, best.model, _MOST_STEPS)
         best = self._or_biased(y, known, best)
-        return best.model, changes(best.signs())
+        model = best.model
+        if len(known) < _SYMBOLS_A_POINT * len(form.points) and not form.is_round:
+            least = form.dimensions * (_LEAST_DOUBT * form.spacing) ** 2
+            model = model._replace(noise=max(model.noise, least))
+        return model, changes(best.signs())
 
     def _is_stale(self, warm: Explanation) -> bool:
         """Whether a fit from the last model has moved so far that it may have a wrong level."""

@@ -2,7 +2,7 @@
 
 It works on overlapping blocks, and looks both ways from each symbol, so nothing has to lock:
 
-    channel filter -> survey -> for each run: tracking -> trellis -> one row of symbols
+    channel filter -> cleaning -> survey -> for each run: tracking -> trellis -> one row of symbols
 
 The row has a symbol for each symbol time, in silence too, so that a fade slips no frame.
 """
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..sync.arrays import Reals, Samples, Singles
 from ..sync.backlog import Backlog
+from .cleaning import Cleaner
 from .guesses import STRETCH
 from .sampling import ChannelFilter
 from .survey import Run, Survey
@@ -24,8 +25,6 @@ from .waveform import Waveform
 
 _BLOCK, _OVERLAP = 1024, 128
 """Symbols: those that a block gives, and those that it also looks at on either side."""
-_CLICK = 5
-"""A symbol with this many times the energy of those around it is turned down."""
 
 
 class Symbols(NamedTuple):
@@ -58,6 +57,8 @@ class FskDemodulator:
     def restart(self) -> None:
         self._channel.restart()
         self._trellis.restart()
+        self._tracker.restart()
+        self._cleaner = Cleaner(self.form.rate)
         self._working = Backlog(np.complex64)
         self._start, self._last = 0, -0.5
         """The time at which the next block starts, and the centre of the last symbol given."""
@@ -75,7 +76,7 @@ class FskDemodulator:
             self._start += _BLOCK
             self._working.forget((self._start - _OVERLAP) * rate)
             limit = min(self._start, length - 0.5 / self.form.sps)
-            for piece in self._pieces(_tamed(block, rate)):
+            for piece in self._pieces(self._cleaner.clean(block)):
                 given += self._give(piece.centres + first, piece.llrs, limit)
             given.append(self._silence(limit))
         return Symbols(*map(np.concatenate, zip(*given, strict=True)))
@@ -87,14 +88,15 @@ class FskDemodulator:
                 run.end * STRETCH > _OVERLAP - BEYOND
                 and run.first * STRETCH < _OVERLAP + _BLOCK + BEYOND
             ):
-                piece = self._detect(block, run)
-                pieces[-1:] = _parted(pieces[-1], piece) if pieces else [piece]
+                for piece in self._detect(block, run):
+                    pieces[-1:] = _parted(pieces[-1], piece) if pieces else [piece]
         return pieces
 
-    def _detect(self, block: Samples, run: Run) -> _Piece:
+    def _detect(self, block: Samples, run: Run) -> list[_Piece]:
         track = self._tracker.refine(block, run)
         centres, symbols = self._tracker.cut(block, run, track, BEYOND)
-        return _Piece(centres, *self._trellis.detect(symbols, track))
+        llrs, amplitudes, parts = self._trellis.detect(symbols, track)
+        return [_Piece(centres[part], llrs[part], amplitudes[part]) for part in parts]
 
     def _give(self, centres: Reals, llrs: Singles, limit: float) -> list[Symbols]:
         """Those that follow the last symbol and come before `limit`, after any silence."""
@@ -112,18 +114,6 @@ class FskDemodulator:
         return Symbols(centres, np.zeros((len(centres), self.form.bits.shape[1]), np.float32))
 
 
-def _tamed(block: Samples, rate: int) -> Samples:
-    """At a level whose squares fit floats, and with its clicks turned down."""
-    parts = block.view(np.float32).reshape(-1, 2 * rate)
-    energies = np.einsum("ij,ij->i", parts, parts, dtype=float)
-    usual = np.pad(np.sort(energies[:-1].reshape(-1, STRETCH))[:, STRETCH // 2], 1)
-    around = np.maximum.reduce([usual[:-2], usual[1:-1], usual[2:]])
-    around = np.append(np.repeat(around, STRETCH), around[-1])
-    scales = np.divide(around, energies, np.ones(len(parts)), where=energies > _CLICK * around)
-    parts *= scales[:, None] / (np.sqrt(around.max()) or 1)
-    return block
-
-
 def _parted(earlier: _Piece, later: _Piece) -> list[_Piece]:
     """Where two overlap, cuts both at the time that lets them explain the most."""
     tail = earlier.centres > later.centres[0] + STRETCH
@@ -133,4 +123,5 @@ def _parted(earlier: _Piece, later: _Piece) -> list[_Piece]:
         cut = times[np.cumsum(earlier.amplitudes[tail][: len(times)] - theirs).argmax()] + 0.5
     else:
         cut = (earlier.centres[-1] + later.centres[0]) / 2
-    return [earlier.between(-np.inf, cut), later.between(cut, np.inf)]
+    both = earlier.between(-np.inf, cut), later.between(cut, np.inf)
+    return [piece for piece in both if len(piece.centres)]

@@ -18,8 +18,8 @@ _FILTER_SYMBOLS, _KAISER, _TRANSITION = 6, 5.5, 0.6
 """The channel filter's length and window, which give 58 dB, and its slope's width."""
 _STEPS = 64
 """Instants between two working samples that have a filter."""
-_TAPS = 6
-"""Of the filter that interpolates working samples."""
+_TAPS, _SHORT_KAISER = 6, 3.5
+"""The length and window of the filter that interpolates working samples."""
 _LARGEST = 1e30
 """A greater sample could overflow the filter, and counts as missing, like a NaN."""
 
@@ -89,7 +89,7 @@ def _resample(held: Samples, start: float, step: float, count: int, filters: Sin
     return made
 
 
-_INTERPOLATORS = _low_passes(0.5, _TAPS, _STEPS, 3.5)
+_INTERPOLATORS = _low_passes(0.5, _TAPS, _STEPS, _SHORT_KAISER)
 
 
 def symbols_at(samples: Samples, rate: int, centres: Reals, carriers: Reals) -> Samples:

@@ -19,6 +19,8 @@ from .waveform import CARRIER_REACH, INDEX_REACH, Waveform
 
 _WINDOWS = 4
 """Places within a symbol at which its samples may start."""
+_SPARE = 1.15
+"""Times their stated reach, over which the carriers are spread."""
 _MEMORY, _CARRIERS = 0.5, 16
 _MOST_COHERENT_INDEX = {2: 2.1, 4: 0.85}
 """By the number of tones. Above it, following the phase would need too fine a grid."""
@@ -37,8 +39,16 @@ _CHANGE = 12.0
 _OVER_NOISE = {True: 0.05, False: 0.25}
 """Nats by which each symbol of a signal must beat noise, by whether the phase is followed."""
 _NOISE_SYMBOLS = 4096
-TIMING_REACH = 6
-"""The stretches on either side that an estimate of timing or carrier rests on."""
+_REACH, _LONGEST_REACH, _GOOD_SPREAD = 6, 20, 0.55
+
+
+def reach_for(form: Waveform) -> int:
+    """The stretches on either side that an estimate of timing or carrier rests on.
+
+    What a symbol tells of the timing falls with the square of the tones' spread.
+    """
+    needed = _REACH * (_GOOD_SPREAD / form.index / form.rms_level) ** 2
+    return round(min(max(needed, _REACH), _LONGEST_REACH))
 
 
 class Run(NamedTuple):
@@ -73,7 +83,7 @@ class Survey:
 
 class _Grid:
     def __init__(self, form: Waveform, coherent: bool) -> None:
-        self.rate, self._coherent = form.rate, coherent
+        self.rate, self._coherent, self._reach = form.rate, coherent, reach_for(form)
         spread = form.index * form.rms_level
         if coherent:
             within = math.ceil(spread / _TIMING_SPREAD)
@@ -82,7 +92,8 @@ class _Grid:
             within, carriers = 1, math.ceil(2 * CARRIER_REACH / _TONE_SPACING) + 1
             indices = math.ceil(INDEX_REACH * form.index * form.levels[-1] / _TONE_SPACING)
         delays = _cells(within) / (2 * _WINDOWS)
-        self._carriers = _cells(carriers) * 1.15 * CARRIER_REACH
+        self._carriers = _cells(carriers) * _SPARE * CARRIER_REACH
+        self._carriers -= self._carriers[carriers // 2]  # so that a centred signal has a cell
         self._indices = form.index * (1 + _cells(indices) * INDEX_REACH)
         self._shape = _WINDOWS * within, carriers, indices
         self._first_delay = (form.rate - 1) / (2 * form.rate) + delays[0]
@@ -126,7 +137,7 @@ class _Grid:
         timings = self._shape[0]
         near = grids[:, np.arange(timing - 1, timing + 2) % timings, carrier, index]
         nats = float(np.sum(near[:, 1] - self._silence))
-        between = peak_offset(*summed_around(near, TIMING_REACH).T)
+        between = peak_offset(*summed_around(near, self._reach).T)
         delays = self._first_delay + (timing + between) / timings
         return Run(
             first, end, delays, self._carriers[carrier], self._indices[index], self._coherent, nats

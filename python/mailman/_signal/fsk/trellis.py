@@ -52,6 +52,8 @@ class Detected(NamedTuple):
     """(symbols, bits)."""
     amplitudes: Singles
     """What the signal explains of each symbol."""
+    parts: list[slice]
+    """Those that proved to be signal. The others are noise, and so is their timing."""
 
 
 class _Tables(NamedTuple):
@@ -131,11 +133,13 @@ class Trellis:
         absent = np.maximum(1 - found.present - _ROUNDING, 0)[:, None]
         ones, zeros = np.hsplit(found.chances @ self._sides + absent / 2 + _LEAST_CHANCE, 2)
         llrs = np.log(ones / zeros)
+        heard = np.ones(len(llrs), bool)
         if (level**2 < _DOUBTFUL_SNR * noise)[_RUN].any():
-            llrs *= _is_signal(passes, wander, level, noise, usual)[:, None]
-        if llrs[_RUN].all():
+            heard = _is_signal(passes, wander, level, noise, usual)
+        if heard[_RUN].all():
             self._wander = wander
-        return Detected(llrs, found.amplitudes)
+        edges = np.flatnonzero(np.diff(heard, prepend=False, append=False)).reshape(-1, 2)
+        return Detected(llrs, found.amplitudes, [slice(*each) for each in edges])
 
 
 def _likeliest(passes: _Passes, start: int, found: _Posterior, level: Reals, noise: Reals) -> int:

@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..._decoder import _checks
-from ..._decoder.channels import Channel, amplitudes
+from ..._decoder.channels import LLR, Channel, amplitudes
 from ..._decoder.codes.code import Code
 from .backlog import Backlog
 from .misfit import Misfits, Reals, evidence
@@ -112,6 +112,11 @@ class FrameSynchronizer:
     @property
     def held_from(self) -> int:
         return self._next - self._n // 2
+
+    @property
+    def knows_polarity(self) -> bool:
+        """Whether the code alone tells all that a taps tag could."""
+        return isinstance(self.channel, LLR) and self._misfits.turns > 1
 
     def set_channel(self, channel: Channel) -> None:
         self._misfits.set_channel(channel, _checks.instance("channel", channel, Channel)._native)

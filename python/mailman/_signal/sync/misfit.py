@@ -4,6 +4,7 @@ A frame's **misfit** is the cost of its decision, over the mean cost of any word
 clean codeword, and does not depend on the level. It is NaN for a frame that says nothing.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..._decoder import _checks, _native
 from ..._decoder._native import Result
 from ..._decoder.channels import AWGN, ISI, LLR, Channel, Erasure, Fading, Hard
 from ..._decoder.codes.code import Code
-from ..demapping.constellation import turned
+from ..demapping.constellation import symmetry_of
 
 Reals = NDArray[np.float64]
 _POWER = 0.3
@@ -33,10 +34,6 @@ def check_channel(channel: Channel) -> None:
         )
 
 
-def _symmetry(channel: AWGN | ISI) -> int:
-    return next((parts for parts in (8, 4) if turned(channel.constellation, parts) is not None), 2)
-
-
 class Misfits:
     def __init__(self, code: Code, channel: Channel, budget: int | None) -> None:
         self.channel = _checks.instance("channel", channel, Channel)
@@ -48,8 +45,10 @@ class Misfits:
         self.items: int = self._fitted.items
         self._random = np.random.default_rng(0)
         binary = isinstance(channel, Hard | Erasure) and code.q == 2
-        self.symmetry = _symmetry(channel) if isinstance(channel, AWGN | ISI) else 2
+        self.symmetry = 2
         """A carrier loop can lock at so many turns. Turn 1 of 2 is an inversion."""
+        if isinstance(channel, AWGN | ISI):
+            self.symmetry = math.lcm(2, symmetry_of(channel.constellation))
         trial = self.noise(np.array([0, 1] if binary else [1], channel.dtype))
         upright = self.of(trial)
         self.turns = 1

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..._decoder.channels import amplitudes
 
-_LEAST_FOR_DC, _LEAST_VARYING = 8, 0.25
+_LEAST_FOR_DC, _LEAST_VARYING = 12, 0.25
 """To be told from DC, a word needs so many items, and this share of its energy outside its mean."""
 _DC_FALSE_ALARM = 1e-3
 """How often noise alone may pass for a DC offset beside the word."""
