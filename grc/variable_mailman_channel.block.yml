@@ -26,6 +26,13 @@ parameters:
     dtype: raw
     default: 'None'
     hide: ${ 'part' if kind in ('awgn', 'isi', 'fading') else 'all' }
+-   id: symbol_map
+    label: Symbol map
+    dtype: raw
+    default: 'None'
+    options: ['None', 'True', 'False']
+    option_labels: ['Not stated', 'As Constellation Modulator', 'As Constellation Encoder']
+    hide: ${ 'none' if kind in ('awgn', 'isi', 'fading') and hasattr(constellation, 'points') else 'all' }
 -   id: history
     label: History
     dtype: raw
@@ -82,7 +89,7 @@ templates:
     var_make: |-
         self.${id} = ${id} = \
         % if kind == 'awgn':
-        mailman.AWGN(${sigma}, ${constellation})\
+        mailman.AWGN(${sigma}, ${constellation}, ${symbol_map})\
         % elif kind == 'llr':
         mailman.LLR(${positive})\
         % elif kind == 'hard':
@@ -92,17 +99,17 @@ templates:
         % elif kind == 'dmc':
         mailman.DMC(${transition})\
         % elif kind == 'isi':
-        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble})\
+        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble}, ${symbol_map})\
         % elif kind == 'table':
         mailman.LogLikelihoods(${memory})\
         % elif kind == 'fading':
-        mailman.Fading(${sigma}, ${constellation})\
+        mailman.Fading(${sigma}, ${constellation}, ${symbol_map})\
         % endif
     callbacks:
     - |-
         self.set_${id}(\
         % if kind == 'awgn':
-        mailman.AWGN(${sigma}, ${constellation})\
+        mailman.AWGN(${sigma}, ${constellation}, ${symbol_map})\
         % elif kind == 'llr':
         mailman.LLR(${positive})\
         % elif kind == 'hard':
@@ -112,11 +119,11 @@ templates:
         % elif kind == 'dmc':
         mailman.DMC(${transition})\
         % elif kind == 'isi':
-        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble})\
+        mailman.ISI(${taps}, ${sigma}, ${constellation}, ${history}, ${tail}, ${preamble}, ${symbol_map})\
         % elif kind == 'table':
         mailman.LogLikelihoods(${memory})\
         % elif kind == 'fading':
-        mailman.Fading(${sigma}, ${constellation})\
+        mailman.Fading(${sigma}, ${constellation}, ${symbol_map})\
         % endif
         )
 
@@ -127,6 +134,7 @@ documentation: |-
     Taps: the channel's response, one tap a symbol.
     Sigma: the noise's standard deviation per real dimension.
     Constellation: a list of points or a constellation object. None is BPSK at -1 and +1.
+    Symbol map: which block sent the points of a constellation object. Constellation Modulator applies the object's symbol map, and Constellation Encoder does not.
     History: what comes before each frame: silence, the frame before, or a list of known symbols.
     Preamble: the symbols before a first frame.
     Tail: whether frames include the filter's ring-out.

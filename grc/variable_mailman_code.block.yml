@@ -152,6 +152,11 @@ parameters:
     dtype: int
     default: '2'
     hide: ${ 'part' if source not in ('catalog', 'crc', 'convolutional', 'polar') else 'all' }
+-   id: field
+    label: Field polynomial
+    dtype: raw
+    default: 'None'
+    hide: ${ 'part' if source in ('generator', 'parity_check', 'polynomial', 'file') else 'all' }
 -   id: shorten
     label: Shorten
     dtype: raw
@@ -211,11 +216,11 @@ templates:
         % if source == 'catalog':
         mailman.Code.named(${code_name})\
         % elif source == 'generator':
-        mailman.Code.from_generator(${matrix}, ${q}, ${offset})\
+        mailman.Code.from_generator(${matrix}, ${q}, ${offset}, ${field})\
         % elif source == 'parity_check':
-        mailman.Code.from_parity_check(${matrix}, ${q}, ${message_positions})\
+        mailman.Code.from_parity_check(${matrix}, ${q}, ${message_positions}, ${field})\
         % elif source == 'polynomial':
-        mailman.Code.from_polynomial(${length}, ${polynomial}, ${q})\
+        mailman.Code.from_polynomial(${length}, ${polynomial}, ${q}, ${field})\
         % elif source == 'codewords':
         mailman.Code.from_codewords(${matrix}, ${q})\
         % elif source == 'crc':
@@ -225,7 +230,7 @@ templates:
         % elif source == 'polar':
         mailman.Code.from_polar(${length}, ${frozen})\
         % elif source == 'file':
-        mailman.Code.from_file(${path}, ${ None if kind == 'stated' else repr(str(kind)) }, ${q}, ${message_positions}, ${row_bits})\
+        mailman.Code.from_file(${path}, ${ None if kind == 'stated' else repr(str(kind)) }, ${q}, ${message_positions}, ${row_bits}, ${field})\
         % endif
         % if shorten != '0':
         .shortened(${shorten})\
@@ -277,6 +282,7 @@ documentation: |-
     Message positions: where the message sits, which a parity-check matrix does not say. Pick, or type a list.
     Bits in a hex row: the length of rows that are written in hex.
     Alphabet size q: 2 for a binary code.
+    Field polynomial: of GF(q), such as 0x43 for x^6 + x + 1. None is Conway's.
 
     These then change the code, in this order.
     Shorten: a count or a list of positions that are fixed at 0, and not sent.

@@ -7,21 +7,46 @@
 namespace gr::mailman::detail {
 namespace {
 
-enum class Look { soft, unknown, bits, bytes };
+enum class Look { soft, unknown, bits, bytes, unsigned_values };
+
+/// Whether values from 0 to `most` lie on both sides of their range's middle, as a word's would.
+/// Whole numbers fill some bits, and chances end at 1. Any others must also thin out in the middle.
+bool has_two_levels(const float* samples, size_t count, float most, bool whole) {
+    constexpr size_t kLeastCount = 48;
+    constexpr size_t kLeastShare = 5;  // a fifth on each side
+    constexpr float kUnsure = 0.4F;    // a chance from here to its complement is on neither side
+    float low = most / 3;
+    float high = 2 * most / 3;
+    if (whole) low = high = (std::exp2(std::ceil(std::log2(most + 1))) - 1) / 2;
+    if (!whole && most <= 1) {
+        low = kUnsure;
+        high = 1 - kUnsure;
+    }
+    size_t below = 0;
+    size_t above = 0;
+    for (size_t i = 0; i < count; ++i) {
+        below += samples[i] < low ? 1 : 0;
+        above += samples[i] > high ? 1 : 0;
+    }
+    return count >= kLeastCount && std::min(below, above) * kLeastShare >= count;
+}
 
 /// All ones, or all zeros, is a good frame too; so only a mix of both levels is evidence.
 Look look_at(const float* samples, size_t count) {
     float least = kInfinity;
     float most = 0;
+    bool whole = true;
     for (size_t i = 0; i < count; ++i) {
         const float y = samples[i];
         if (std::isnan(y)) continue;
-        if (y < 0 || y > 255 || y != static_cast<float>(static_cast<int>(y))) return Look::soft;
+        if (y < 0 || y == kInfinity) return Look::soft;
+        whole = whole && y == std::floor(y);
         least = std::min(least, y);
         most = std::max(most, y);
     }
-    if (least == 0 && most == 1) return Look::bits;
-    return least < 128 && most >= 128 ? Look::bytes : Look::unknown;
+    if (whole && least == 0 && most == 1) return Look::bits;
+    if (whole && least < 128 && most >= 128 && most <= 255) return Look::bytes;
+    return has_two_levels(samples, count, most, whole) ? Look::unsigned_values : Look::unknown;
 }
 
 /// Good input shows itself within a sample or two. Silence never does, so a long call is read
@@ -58,6 +83,11 @@ std::string SampleWatch::inspect(const Metric& metric, const void* samples, size
     if (look == Look::bytes) {
         return "the input looks like soft bytes from 0 to 255, but this channel takes soft values "
                "whose sign is the bit, so the results are wrong. Subtract 127.5";
+    }
+    if (look == Look::unsigned_values) {
+        return "the input looks like unsigned soft values, such as from 0 to 1 or 0 to 7, but this "
+               "channel takes soft values whose sign is the bit, so the results are wrong. "
+               "Subtract the middle of their range";
     }
     return {};
 }

@@ -85,7 +85,10 @@ Code::Code(Symbols words, size_t n, size_t q)
     while (power(q, k_) < words_->size() / n) ++k_;
 }
 
-Code Code::from_generator(const Symbols& generator, size_t n, size_t q, const Symbols& offset) {
+size_t Code::field() const { return linear_ ? linear_->field().polynomial() : 0; }
+
+Code Code::from_generator(const Symbols& generator, size_t n, size_t q, const Symbols& offset,
+                          size_t field) {
     const size_t k = check_matrix("generator", generator, n, q);
     if (k == 0) refuse("generator: it has no rows");
     if (k > n) refuse("generator: its ", k, " rows of ", n, " are dependent; is it transposed?");
@@ -93,14 +96,14 @@ Code Code::from_generator(const Symbols& generator, size_t n, size_t q, const Sy
         refuse("offset: it has ", offset.size(), " symbols, but n=", n);
     }
     check_matrix("offset", offset, n, q);
-    return Code(std::make_shared<Linear>(Matrix(Field::of(q), k, n, generator.data()),
+    return Code(std::make_shared<Linear>(Matrix(Field::of(q, field), k, n, generator.data()),
                                          offset.empty() ? Symbols(n) : offset));
 }
 
 Code Code::from_parity_check(const Symbols& parity_check, size_t n, size_t q,
-                             const std::vector<size_t>& message_positions) {
+                             const std::vector<size_t>& message_positions, size_t field) {
     const size_t rows = check_matrix("parity_check", parity_check, n, q);
-    const Matrix given(Field::of(q), rows, n, parity_check.data());
+    const Matrix given(Field::of(q, field), rows, n, parity_check.data());
     // Pivots come from the front of this order, which leaves its end free for the message.
     const std::vector<size_t> order = checks_first(message_positions, n);
     Matrix checks = given.select_columns(order);
@@ -128,7 +131,7 @@ Code Code::from_parity_check(const Symbols& parity_check, size_t n, size_t q,
     return Code(std::make_shared<Linear>(std::move(generator), Symbols(n), std::move(positions)));
 }
 
-Code Code::from_polynomial(size_t n, const Symbols& coefficients, size_t q) {
+Code Code::from_polynomial(size_t n, const Symbols& coefficients, size_t q, size_t field) {
     check_size(n, q);
     if (coefficients.empty() || coefficients[0] == 0) {
         refuse("polynomial: its leading coefficient must not be 0");
@@ -136,17 +139,18 @@ Code Code::from_polynomial(size_t n, const Symbols& coefficients, size_t q) {
     const size_t degree = coefficients.size() - 1;
     if (degree >= n) refuse("polynomial: its degree ", degree, " leaves no message in n=", n);
     check_matrix("polynomial", coefficients, degree + 1, q);
-    const Field& field = Field::of(q);
+    const Field& arithmetic = Field::of(q, field);
     const size_t k = n - degree;
-    Matrix generator(field, k, n);
+    Matrix generator(arithmetic, k, n);
     // Each row's check symbols are those of the row below, times x, modulo the polynomial.
     Symbols checks(degree + 1);
-    checks[0] = field.negate(1);
+    checks[0] = arithmetic.negate(1);
     for (size_t row = k; row-- > 0;) {
-        const uint8_t carry = field.multiply(checks[0], field.invert(coefficients[0]));
+        const uint8_t carry = arithmetic.multiply(checks[0], arithmetic.invert(coefficients[0]));
         generator.set(row, row, 1);
         for (size_t i = 0; i < degree; ++i) {
-            checks[i] = field.subtract(checks[i + 1], field.multiply(carry, coefficients[i + 1]));
+            checks[i] =
+                arithmetic.subtract(checks[i + 1], arithmetic.multiply(carry, coefficients[i + 1]));
             generator.set(row, k + i, checks[i]);
         }
     }

@@ -22,25 +22,31 @@ size_t conway_remainder(size_t q) {
 
 }  // namespace
 
-const Field& Field::of(size_t q) {
+const Field& Field::of(size_t q, size_t polynomial) {
     size_t p = 2;
     while (p < q && q % p != 0) ++p;
     if (p != q && conway_remainder(q) == 0) {
         refuse("q=", q, ": a linear code needs a prime power; from_codewords takes any alphabet");
     }
+    if (polynomial != 0 && polynomial / q != 1) {
+        refuse("field=", polynomial, ": with its leading term, the polynomial of GF(", q,
+               ") is from ", q, " to ", 2 * q - 1);
+    }
+    if (p == q || polynomial == q + conway_remainder(q)) polynomial = 0;
     static std::mutex mutex;
-    static std::map<size_t, std::unique_ptr<Field>> fields;
+    static std::map<std::pair<size_t, size_t>, std::unique_ptr<Field>> fields;
     const std::lock_guard lock(mutex);
-    auto& field = fields[q];
-    if (!field) field.reset(new Field(p, q));
+    auto& field = fields[{q, polynomial}];
+    if (!field) field.reset(new Field(p, q, polynomial));
     return *field;
 }
 
-Field::Field(size_t p, size_t q) : p_(p), q_(q), sums_(q * q), products_(q * q) {
+Field::Field(size_t p, size_t q, size_t polynomial)
+    : p_(p), q_(q), polynomial_(polynomial), sums_(q * q), products_(q * q) {
     for (size_t a = 0; a < q; ++a) {
         for (size_t b = 0; b < q; ++b) sums_[a * q + b] = add_digits(a, b);
     }
-    const size_t remainder = conway_remainder(q);
+    const size_t remainder = polynomial != 0 ? polynomial - q : conway_remainder(q);
     const auto times_x = [&](size_t a) {
         size_t shifted = a * p % q;
         for (size_t i = 0; i < (p - a * p / q) % p; ++i) shifted = add(shifted, remainder);
@@ -52,6 +58,7 @@ Field::Field(size_t p, size_t q) : p_(p), q_(q), sums_(q * q), products_(q * q) 
                 a % p != 0 ? add(multiply(a - 1, b), b) : times_x(multiply(a / p, b));
             products_[a * q + b] = product;
             if (product == 1) inverses_[a] = b;
+            if (product == 0) refuse("field=", polynomial, ": that polynomial has factors");
         }
     }
 }

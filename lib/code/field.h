@@ -7,13 +7,16 @@
 
 namespace gr::mailman::detail {
 
-/// GF(q). An element's base-p digits are its coefficients modulo the Conway polynomial.
+/// GF(q). An element's base-p digits are its coefficients modulo a polynomial.
 class Field {
 public:
-    /// Throws unless q is a prime power up to 256.
-    static const Field& of(size_t q);
+    /// Throws unless q is a prime power up to 256, and the polynomial is irreducible. That is a
+    /// base-p number with its leading term, or 0 for Conway's.
+    static const Field& of(size_t q, size_t polynomial = 0);
 
     size_t q() const { return q_; }
+    /// 0 for Conway's, as for every prime field.
+    size_t polynomial() const { return polynomial_; }
     bool adds_by_xor() const { return p_ == 2; }
 
     uint8_t add(uint8_t a, uint8_t b) const { return sums_[a * q_ + b]; }
@@ -30,11 +33,12 @@ public:
     std::vector<uint32_t> span(const std::vector<uint32_t>& basis, uint32_t origin = 0) const;
 
 private:
-    Field(size_t p, size_t q);
+    Field(size_t p, size_t q, size_t polynomial);
     uint32_t add_digits(uint32_t a, uint32_t b) const;
 
     size_t p_;
     size_t q_;
+    size_t polynomial_;
     std::vector<uint8_t> sums_;
     std::vector<uint8_t> products_;
     std::array<uint8_t, 256> inverses_{};

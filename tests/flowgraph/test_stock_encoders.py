@@ -1,5 +1,8 @@
 """Our codes and channels, against GNU Radio's own encoders and constellations."""
 
+import warnings
+from functools import partial
+
 import flow
 import numpy as np
 import pytest
@@ -95,3 +98,22 @@ def test_constellation_objects(name, random):
     np.testing.assert_array_equal(channel.constellation, constellation.points())
     code, words = ref.with_book("golay24")
     ref.check(mm.Decoder(code, channel), words, ref.transmit(random, words, 2, channel, 20))
+
+
+@pytest.mark.parametrize("make", [mm.AWGN, mm.Fading, partial(mm.ISI, [1])])
+def test_a_symbol_map_is_applied_as_constellation_modulator_does(make, random):
+    code, constellation = mm.Code.named("golay24"), digital.constellation_dqpsk().base()
+    messages = random.integers(0, 2, (400, 12))
+    modulator = digital.generic_mod(constellation, False)
+    chain = modulator.bytes2chunks, modulator.symbol_mapper, modulator.chunks2symbols
+    modulator.disconnect_all()
+    [sink] = flow.through(np.packbits(code.encode(messages)), *chain, kinds="c")
+    y = np.reshape(sink.data(), (400, 12))
+    y = np.stack([y, np.ones_like(y)], axis=-1).reshape(400, -1) if make is mm.Fading else y
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        mapped, plain = (make(None, constellation, symbol_map=each) for each in (True, False))
+        make(None, digital.constellation_qpsk())
+    np.testing.assert_array_equal(mm.Decoder(code, mapped).decode(y), messages)
+    with pytest.warns(UserWarning, match="symbol_map=True"):
+        assert repr(make(None, constellation)) == repr(plain) != repr(mapped)

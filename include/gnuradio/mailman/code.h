@@ -19,15 +19,18 @@ class Code {
 public:
     using Symbols = std::vector<uint8_t>;
 
-    /// codeword = message * generator + offset, over GF(q).
+    /// codeword = message * generator + offset, over GF(q). Here and below, `field` is the field's
+    /// polynomial as a base-p number, such as 0x43 for x^6 + x + 1, or 0 for Conway's.
     static Code from_generator(const Symbols& generator, size_t n, size_t q = 2,
-                               const Symbols& offset = {});
+                               const Symbols& offset = {}, size_t field = 0);
     /// The rows may be dependent. Message symbol i sits at `message_positions[i]`; by default, the
     /// message takes the leftmost positions that can hold it.
     static Code from_parity_check(const Symbols& parity_check, size_t n, size_t q = 2,
-                                  const std::vector<size_t>& message_positions = {});
+                                  const std::vector<size_t>& message_positions = {},
+                                  size_t field = 0);
     /// The multiples of a polynomial, highest power first. Systematic, with the message first.
-    static Code from_polynomial(size_t n, const Symbols& coefficients, size_t q = 2);
+    static Code from_polynomial(size_t n, const Symbols& coefficients, size_t q = 2,
+                                size_t field = 0);
     /// Any codebook. The message is the row number in base q, most significant digit first.
     static Code from_codewords(Symbols words, size_t n, size_t q = 2);
 
@@ -49,6 +52,8 @@ public:
     size_t n() const { return n_; }
     size_t k() const { return k_; }
     size_t q() const { return q_; }
+    /// The field's polynomial; 0 for Conway's, and for a listed codebook.
+    size_t field() const;
     /// The number of codewords: exact up to 2^53, and infinite past the range of a double.
     double size() const;
 

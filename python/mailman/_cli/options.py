@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
+from .._decoder.codes.catalog import number
 from .._decoder.codes.chains import is_chain
 from .._decoder.codes.code import Code
 from .._decoder.decoder import ENGINES
@@ -41,6 +42,8 @@ def add_code(parser: argparse.ArgumentParser, several: bool = False) -> None:
     )
     parser.add_argument("--kind", choices=KINDS, help="what the file holds, if it does not say")
     parser.add_argument("--q", type=int, default=2, help="the file's alphabet size (default: 2)")
+    about = "the polynomial of the file's GF(q), such as 0x43 (default: Conway's)"
+    parser.add_argument("--field", type=number, help=about)
     parser.add_argument(
         "--message-positions",
         type=positions,
@@ -69,10 +72,11 @@ def check_files(
 def code_from(text: str, options: argparse.Namespace) -> Code:
     if _names_a_file(text):
         return Code.from_file(
-            text, options.kind, options.q, options.message_positions, options.length
+            text, options.kind, options.q, options.message_positions, options.length, options.field
         )
-    if options.message_positions is not None:
-        raise ValueError(f"--message-positions goes with a file, and {text} is a name")
+    for flag, value in (("message-positions", options.message_positions), ("field", options.field)):
+        if value is not None:
+            raise ValueError(f"--{flag} goes with a file, and {text} is a name")
     return Code.named(text)
 
 

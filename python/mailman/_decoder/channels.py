@@ -4,6 +4,7 @@ A positive soft value means bit 1, as everywhere in GNU Radio. A NaN sample is a
 Decisions need no noise level; posteriors and bit LLRs do.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,37 @@ def points_of(constellation: Any) -> NDArray[Any]:
             )
         constellation = constellation.points()
     return amplitudes("constellation", constellation)
+
+
+def symbol_map_of(constellation: Any, count: int) -> NDArray[np.intp]:
+    """For each value of a symbol's bits, the point that Constellation Modulator sends."""
+    if not hasattr(constellation, "pre_diff_code") or not constellation.apply_pre_diff_code():
+        return np.arange(count)
+    indices = list(constellation.pre_diff_code())
+    if sorted(indices) != list(range(count)):
+        raise ValueError(f"constellation: its symbol map {indices} must hold each point once")
+    return np.array(indices)
+
+
+def _mapped_points(constellation: Any, symbol_map: bool | None) -> NDArray[Any]:
+    if symbol_map not in (None, True, False):
+        raise ValueError(f"symbol_map={_checks.shown(symbol_map)}: it must be True, False or None")
+    points = points_of(constellation)
+    if symbol_map:
+        return points[symbol_map_of(constellation, len(points))]
+    has_map = symbol_map is None and hasattr(constellation, "pre_diff_code")
+    indices = (
+        list(constellation.pre_diff_code())
+        if has_map and constellation.apply_pre_diff_code()
+        else []
+    )
+    if indices != sorted(indices):
+        warnings.warn(
+            f"constellation: its symbol map {indices} is not applied. Behind Constellation "
+            "Modulator, give symbol_map=True; behind Constellation Encoder, symbol_map=False",
+            stacklevel=3,
+        )
+    return points
 
 
 class Channel:
@@ -126,14 +158,19 @@ class AWGN(Channel):
     `constellation` is a list of points or a digital.constellation; by default 0 -> -1, 1 -> +1.
     q^m points carry m code symbols a sample, the first most significant. Samples are complex if
     the points are. Without `sigma`, margins are as for sigma = 1.
+
+    With `symbol_map`, an object's points are put in the order in which Constellation Modulator
+    uses them. Constellation Encoder does not do so. Left unset, a map that matters gets a warning.
     """
 
     sigma: float | None
     constellation: NDArray[Any]
 
-    def __init__(self, sigma: float | None = None, constellation: Any = None) -> None:
+    def __init__(
+        self, sigma: float | None = None, constellation: Any = None, symbol_map: bool | None = None
+    ) -> None:
         sigma = _level("sigma", sigma)
-        points = points_of(constellation)
+        points = _mapped_points(constellation, symbol_map)
         is_complex = points.dtype.kind == "c"
         native = NativeChannel.gaussian(sigma, points.tolist(), [1], is_complex, [], False, False)
         dtype = np.complex64 if is_complex else np.float32
@@ -143,16 +180,18 @@ class AWGN(Channel):
 class Fading(Channel):
     """y = gain * point + noise, where each sample in a frame is followed by its known gain.
 
-    `sigma` and `constellation` are as for AWGN, but samples and gains are complex whatever the
+    `sigma` and the points are as for AWGN, but samples and gains are complex whatever the
     points are. A gain of 0 erases its sample, as does a sample or gain that is not finite.
     """
 
     sigma: float | None
     constellation: NDArray[Any]
 
-    def __init__(self, sigma: float | None = None, constellation: Any = None) -> None:
+    def __init__(
+        self, sigma: float | None = None, constellation: Any = None, symbol_map: bool | None = None
+    ) -> None:
         sigma = _level("sigma", sigma)
-        points = points_of(constellation)
+        points = _mapped_points(constellation, symbol_map)
         native = NativeChannel.fading(sigma, points.tolist())
         self._define(native, np.complex64, sigma=sigma, constellation=points)
 
@@ -160,7 +199,7 @@ class Fading(Channel):
 class ISI(Channel):
     """y[i] = sum_j taps[j] * x[i - j] + noise, decoded jointly with the code.
 
-    `sigma` and `constellation` are as for AWGN; samples are complex if points or taps are.
+    `sigma` and the points are as for AWGN; samples are complex if points or taps are.
     `history` is what came before each frame: None for silence, the known code symbols (oldest
     first), or "decided" for the frame before. With "decided", `preamble` gives the code symbols
     before the first frame of a stream or burst. With `tail`, each frame is followed by silence
@@ -182,10 +221,11 @@ class ISI(Channel):
         history: ArrayLike | str | None = None,
         tail: bool = False,
         preamble: ArrayLike | None = None,
+        symbol_map: bool | None = None,
     ) -> None:
         taps = amplitudes("taps", taps)
         sigma = _level("sigma", sigma)
-        points = points_of(constellation)
+        points = _mapped_points(constellation, symbol_map)
         decided = isinstance(history, str)
         known = None
         if isinstance(history, str):

@@ -32,8 +32,8 @@ std::vector<Bytes> inner_generators(const Code& code) {
     return arrays;
 }
 
-py::tuple field_tables(size_t q) {
-    const auto& field = detail::Field::of(q);
+py::tuple field_tables(size_t q, size_t polynomial) {
+    const auto& field = detail::Field::of(q, polynomial);
     Bytes sums({q, q});
     Bytes products({q, q});
     for (size_t a = 0; a < q; ++a) {
@@ -53,14 +53,15 @@ void bind_code(py::module_& module) {
     py::class_<Code>(module, "Code")
         .def_static(
             "from_generator",
-            [](const Bytes& rows, size_t n, size_t q, const Bytes& offset) {
-                return Code::from_generator(flat(rows), n, q, flat(offset));
+            [](const Bytes& rows, size_t n, size_t q, const Bytes& offset, size_t field) {
+                return Code::from_generator(flat(rows), n, q, flat(offset), field);
             },
             slow)
         .def_static(
             "from_parity_check",
-            [](const Bytes& rows, size_t n, size_t q, const std::vector<size_t>& positions) {
-                return Code::from_parity_check(flat(rows), n, q, positions);
+            [](const Bytes& rows, size_t n, size_t q, const std::vector<size_t>& positions,
+               size_t field) {
+                return Code::from_parity_check(flat(rows), n, q, positions, field);
             },
             slow)
         .def_static(
@@ -79,6 +80,7 @@ void bind_code(py::module_& module) {
         .def_property_readonly("n", &Code::n)
         .def_property_readonly("k", &Code::k)
         .def_property_readonly("q", &Code::q)
+        .def_property_readonly("field", &Code::field)
         .def_property_readonly("size", &Code::size)
         .def_property_readonly("is_linear", &Code::is_linear)
         .def("generator", &as_array<&Code::generator>)

@@ -24,6 +24,16 @@ def test_a_decoder_warns_once(form, channel, engine):
     assert [each.filename for each in caught] == [__file__]
 
 
+@pytest.mark.parametrize(
+    "top, whole", [(1, False), (7, True), (15, True), (65535, True), (9, False)]
+)
+@pytest.mark.parametrize("sigma", [0, 0.3, 0.7])
+def test_unsigned_soft_values_of_any_range(top, whole, sigma, random):
+    y = top * (bpsk(random, HAMMING, 100, sigma)[1] / 2.5 + 0.5).clip(0, 1)
+    with pytest.warns(UserWarning, match="unsigned soft values"):
+        mm.Decoder(HAMMING, mm.AWGN()).decode(y.round() if whole else y)
+
+
 def test_good_input_never_warns(random):
     y = bpsk(random, HAMMING, 2000, 0.5)[1]
     good = [

@@ -90,7 +90,7 @@ def _fixed(name: str, arguments: list[str], options: dict[str, str]) -> _native.
             [sum((np.roll(unit, one, 1) for one in ones), 0 * unit) for ones in row]
             for row in entry["circulants"]
         ]
-        return _native.Code.from_parity_check(np.block(blocks), n, 2, [])
+        return _native.Code.from_parity_check(np.block(blocks), n, 2, [], 0)
     if "codewords" in entry:
         words = np.array([_bits(word, n) for word in entry["codewords"]], np.uint8)
         return _native.Code.from_codewords(words, n, 2)

@@ -15,6 +15,7 @@ METHODS = (
     "product",
     "permuted",
     "differential",
+    "systematic",
 )
 
 
@@ -44,8 +45,12 @@ def build(text: str, named: Callable[[str], Any]) -> Any:
     if method in ("then", "product"):
         return apply(named(inside))
     numbers = [number(field) for field in inside.strip("[]").split(",") if field]
-    takes_list = method in ("shortened", "punctured", "permuted")
-    is_list = takes_list and (len(numbers) != 1 or "[" in inside)
+    takes_list = method in ("shortened", "punctured", "permuted", "systematic")
+    is_list = (
+        takes_list
+        and (len(numbers) != 1 or "[" in inside)
+        and (method != "systematic" or bool(numbers))
+    )
     if not is_list and len(numbers) > (takes_list or method == "extended"):
         raise ValueError(f"name={text!r}: {method} takes no such arguments")
     return apply(numbers) if is_list else apply(*numbers)

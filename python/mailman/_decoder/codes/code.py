@@ -17,11 +17,7 @@ from .._checks import Symbols
 from ..console import printable
 from ..files import load, save
 from . import catalog, chains, convolutional, matrices, quoted, weights
-from .field import check_symbols, tables
-
-
-def _alphabet(q: int) -> int:
-    return _checks.integer("q", q, 2, 256)
+from .field import check_symbols, field_of, negatives, tables
 
 
 def _frozen(array: Symbols) -> Symbols:
@@ -33,7 +29,8 @@ class Code:
     """A codebook, and the map from messages to codewords. Immutable; make one with a class method.
 
     Symbols are the numbers 0 to q - 1. In GF(p^m), a symbol's base-p digits are its coefficients
-    modulo the Conway polynomial, as in galois, GAP and Sage.
+    modulo the polynomial `field`, such as 0x43 for x^6 + x + 1. By default that is Conway's, unless
+    the matrix or polynomial comes from galois, and so carries its own.
 
     >>> code = Code.from_polynomial(7, 0b1011)
     >>> code.n, code.k, code.minimum_distance
@@ -60,18 +57,25 @@ class Code:
         return cls(code._native, canonical)
 
     @classmethod
-    def from_generator(cls, G: ArrayLike, q: int = 2, offset: ArrayLike | None = None) -> Code:
+    def from_generator(
+        cls, G: ArrayLike, q: int = 2, offset: ArrayLike | None = None, field: int | None = None
+    ) -> Code:
         """codeword = message * G + offset, over GF(q). G is used as it is."""
-        rows = _checks.symbols("G", matrices.dense("G", G, _alphabet(q)), q, 2)
+        q, field = field_of(G, q, field)
+        rows = _checks.symbols("G", matrices.dense("G", G, q), q, 2)
         n = rows.shape[1]
         shift = _checks.symbols("offset", np.zeros(n) if offset is None else offset, q, 1)
         if len(shift) != n:
             raise ValueError(f"offset: it has {len(shift)} symbols, but G has n={n} columns")
-        return cls(_native.Code.from_generator(rows, n, q, shift))
+        return cls(_native.Code.from_generator(rows, n, q, shift, field))
 
     @classmethod
     def from_parity_check(
-        cls, H: ArrayLike, q: int = 2, message_positions: matrices.Positions = None
+        cls,
+        H: ArrayLike,
+        q: int = 2,
+        message_positions: matrices.Positions = None,
+        field: int | None = None,
     ) -> Code:
         """The null space of H, whose rows may be dependent.
 
@@ -82,19 +86,23 @@ class Code:
         >>> Code.from_parity_check(H, message_positions="last").encode([1, 0, 0, 0])
         array([1, 1, 0, 1, 0, 0, 0], dtype=uint8)
         """
-        rows = _checks.symbols("H", matrices.dense("H", H, _alphabet(q)), q, 2)
-        return cls(matrices.with_message_at(rows, q, message_positions))
+        q, field = field_of(H, q, field)
+        rows = _checks.symbols("H", matrices.dense("H", H, q), q, 2)
+        return cls(matrices.with_message_at(rows, q, field, message_positions))
 
     @classmethod
-    def from_polynomial(cls, n: int, polynomial: int | Sequence[int], q: int = 2) -> Code:
+    def from_polynomial(
+        cls, n: int, polynomial: int | Sequence[int], q: int = 2, field: int | None = None
+    ) -> Code:
         """A cyclic, shortened cyclic or CRC code; systematic, with the message first.
 
         `polynomial` includes its leading term: x^3 + x + 1 is 0b1011, or [1, 0, 1, 1]. For a CRC as
         catalogues quote it, with its start value, use from_crc.
         """
-        digits: Any = polynomial
+        q, field = field_of(polynomial, q, field)
+        digits: Any = getattr(polynomial, "coeffs", polynomial)
         if isinstance(polynomial, numbers.Integral):
-            if _alphabet(q) != 2 or polynomial < 1:
+            if q != 2 or polynomial < 1:
                 raise ValueError(
                     f"polynomial={polynomial}: a number must be positive and needs q=2; "
                     "otherwise list the coefficients"
@@ -107,8 +115,10 @@ class Code:
                     stacklevel=2,
                 )
             digits = [int(bit) for bit in f"{int(polynomial):b}"]
-        coefficients = _checks.symbols("polynomial", digits, _alphabet(q), 1)
-        return cls(_native.Code.from_polynomial(_checks.integer("n", n), coefficients.tolist(), q))
+        coefficients = _checks.symbols("polynomial", digits, q, 1)
+        return cls(
+            _native.Code.from_polynomial(_checks.integer("n", n), coefficients.tolist(), q, field)
+        )
 
     @classmethod
     def from_crc(
@@ -144,15 +154,19 @@ class Code:
 
     @classmethod
     def from_polar(cls, n: int, frozen: Iterable[int]) -> Code:
-        """The polar code whose inputs at `frozen` are 0; in natural order, as 5G has it."""
+        """The polar code whose inputs at `frozen` are 0; in natural order, as 5G has it.
+
+        `frozen` lists those inputs, or is a mask of n booleans.
+        """
         return cls(quoted.polar(n, frozen))
 
     @classmethod
-    def from_codewords(cls, words: ArrayLike, q: int = 2) -> Code:
+    def from_codewords(cls, words: ArrayLike, q: int = 2, field: int | None = None) -> Code:
         """Any codebook. The message is the row number in base q, most significant digit first."""
-        table = _checks.numeric("words", matrices.dense("words", words, _alphabet(q)), 2)
+        q = field_of(words, q, field)[0]  # a list of words needs no arithmetic
+        table = _checks.numeric("words", matrices.dense("words", words, q), 2)
         _checks.integer("len(words)", len(table), 1, _native.MAX_CODEWORDS)
-        rows = _checks.symbols("words", table, _alphabet(q))
+        rows = _checks.symbols("words", table, q)
         return cls(_native.Code.from_codewords(rows, rows.shape[1], q))
 
     @classmethod
@@ -163,6 +177,7 @@ class Code:
         q: int = 2,
         message_positions: matrices.Positions = None,
         length: int | None = None,
+        field: int | None = None,
     ) -> Code:
         """Reads alist, .qc, text, CSV, JSON, C, MATLAB, Octave, Sage, GAP, .npy, .npz or .mat.
 
@@ -172,17 +187,20 @@ class Code:
         """
         if length is not None:
             length = _checks.integer("length", length, 1, _native.MAX_LENGTH)
-        found = load.load(os.fspath(path), kind, _alphabet(q), length)
+        found = load.load(os.fspath(path), kind, field_of(None, q, None)[0], length)
         try:
+            if found.field and field not in (None, found.field):
+                raise ValueError(f"the file says field={found.field}, not field={field}")
+            field = found.field or field
             if message_positions is not None and found.kind != "parity_check":
                 raise ValueError(
                     f"message_positions goes with kind='parity_check'; kind={found.kind!r} already "
                     "fixes the messages"
                 )
             if found.kind == "generator":
-                code = cls.from_generator(found.matrix, found.q, found.offset)
+                code = cls.from_generator(found.matrix, found.q, found.offset, field)
             elif found.kind == "parity_check":
-                code = cls.from_parity_check(found.matrix, found.q, message_positions)
+                code = cls.from_parity_check(found.matrix, found.q, message_positions, field)
             else:
                 code = cls.from_codewords(found.matrix, found.q)
             code = code.punctured(found.punctured)
@@ -212,6 +230,11 @@ class Code:
     def q(self) -> int:
         """The size of the alphabet."""
         return self._native.q
+
+    @property
+    def field(self) -> int | None:
+        """The polynomial of GF(q), if that is not Conway's."""
+        return self._native.field or None
 
     @property
     def size(self) -> int:
@@ -252,7 +275,7 @@ class Code:
     def weight_distribution(self) -> tuple[int, ...]:
         """Entry w counts the codewords of weight w, with any offset taken off."""
         if self.is_linear:
-            return weights.of_linear(self.generator, self.parity_check, self.q)
+            return weights.of_linear(self.generator, self.parity_check, self.q, self._native.field)
         return weights.of_words(self.codewords(), self.q)
 
     @cached_property
@@ -296,10 +319,10 @@ class Code:
         else:
             checks = np.delete(self.parity_check, dropped, axis=1)
             try:
-                rows = Code.from_parity_check(checks, self.q).generator
+                rows = Code.from_parity_check(checks, self.q, field=self.field).generator
             except ValueError:
                 raise ValueError(f"positions={positions}: that leaves no message") from None
-        code = Code.from_generator(rows, self.q, np.delete(self.offset, dropped))
+        code = Code.from_generator(rows, self.q, np.delete(self.offset, dropped), self.field)
         wider = [self.generator, *self._native.inner_generators()]
         code = code._inside(np.delete(each, dropped, axis=1) for each in wider)
         return code._placed(self._places(np.delete(np.arange(self.n), dropped)))
@@ -329,8 +352,11 @@ class Code:
             raise ValueError(f"inner={inner!r}: it must have k={self.n} and q={self.q}")
         if not (self.is_linear and inner.is_linear):
             return Code.from_codewords(inner.encode(self.codewords()), self.q)
-        encode = Code.from_generator(inner.generator, self.q).encode
-        code = Code.from_generator(encode(self.generator), self.q, inner.encode(self.offset))
+        self._check_same_field("inner", inner)
+        encode = Code.from_generator(inner.generator, self.q, field=self.field).encode
+        code = Code.from_generator(
+            encode(self.generator), self.q, inner.encode(self.offset), self.field
+        )
         earlier = map(encode, self._native.inner_generators())
         code = code._inside([*earlier, inner.generator, *inner._native.inner_generators()])
         if (np.count_nonzero(inner.generator, axis=0) == 1).all():  # it only repeats and reorders
@@ -347,8 +373,9 @@ class Code:
         if any(not each.is_linear or each.offset.any() for each in (self, columns)):
             raise ValueError("code: both codes of a product must be linear, and have no offset")
         n = _checks.integer("n of the product", self.n * columns.n, 1, _native.MAX_LENGTH)
-        rows = tables(self.q)[1][columns.generator[:, None, :, None], self.generator[:, None]]
-        return Code.from_generator(rows.reshape(-1, n), self.q)
+        self._check_same_field("columns", columns)
+        rows = self._products()[columns.generator[:, None, :, None], self.generator[:, None]]
+        return Code.from_generator(rows.reshape(-1, n), self.q, field=self.field)
 
     def permuted(self, order: Sequence[int]) -> Code:
         """The code of self.encode(message)[..., order]: an interleaver."""
@@ -356,6 +383,27 @@ class Code:
         if sorted(places.tolist()) != list(range(self.n)):
             raise ValueError(f"order: it must hold each position from 0 to {self.n - 1} once")
         return self._selected(places.astype(int))
+
+    def systematic(self, positions: matrices.Positions = None) -> Code:
+        """The same codewords, with each message in its own word at `positions`.
+
+        They are as `message_positions` in from_parity_check. By default a polar code has those of
+        its inputs that are not frozen, and any other code the leftmost that can hold a message.
+
+        >>> Code.from_polar(4, [0, 1]).systematic().encode([1, 0])
+        array([1, 0, 1, 0], dtype=uint8)
+        """
+        self._linear("systematic form")
+        if positions is None:
+            positions = self.message_positions or quoted.polar_inputs(self.generator)
+        checks = np.vstack([self.parity_check, np.zeros((1, self.n), np.uint8)])
+        try:
+            code = Code.from_parity_check(checks, self.q, positions, self.field)
+        except ValueError as error:
+            raise ValueError(str(error).replace("message_positions", "positions")) from None
+        undone = code.encode(negatives(self.q)[self.offset[code.message_positions or []]])
+        code = self._with_rows(np.vstack([code.generator, tables(self.q)[0][self.offset, undone]]))
+        return code._inside(self._native.inner_generators())._placed(self._native.polar_places())
 
     def binary(self) -> Code:
         """A code over GF(2^m), with each symbol as m bits, the most significant first."""
@@ -365,7 +413,7 @@ class Code:
         _checks.integer("n in bits", self.n * m, 1, _native.MAX_LENGTH)
         rows, shifts = self._rows(), np.arange(m, dtype=np.uint8)[::-1]
         if self.is_linear:
-            multiples = tables(self.q)[1][(1 << shifts)[:, None], self.generator[:, None]]
+            multiples = self._products()[(1 << shifts)[:, None], self.generator[:, None]]
             rows = np.vstack([multiples.reshape(-1, self.n), self.offset])
         bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1).astype(np.uint8)
         return _restore(self.is_linear, bits, 2, None)
@@ -386,11 +434,18 @@ class Code:
                 "code: two words differ only in the first bit, which the unknown start hides"
             ) from None
 
+    def _products(self) -> Symbols:
+        return tables(self.q, self._native.field)[1]
+
+    def _check_same_field(self, name: str, other: Code) -> None:
+        if other.field != self.field:
+            raise ValueError(f"{name}: it has field={other.field}, and needs field={self.field}")
+
     def _rows(self) -> Symbols:
         return np.vstack([self.generator, self.offset]) if self.is_linear else self.codewords()
 
     def _with_rows(self, rows: Symbols) -> Code:
-        return _restore(self.is_linear, rows, self.q, None)
+        return _restore(self.is_linear, rows, self.q, None, field=self.field)
 
     def _selected(self, positions: np.ndarray[Any, Any]) -> Code:
         code = self._with_rows(self._rows()[:, positions])._placed(self._places(positions))
@@ -434,7 +489,7 @@ class Code:
 
     def __reduce__(self) -> tuple[Any, ...]:
         known = self._native.inner_generators(), self._native.polar_places()
-        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known)
+        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known, self.field)
 
     def __str__(self) -> str:
         return self.name
@@ -451,7 +506,12 @@ def _restore(
     name: str | None,
     inner: Iterable[Symbols] = (),
     places: Sequence[int] = (),
+    field: int | None = None,
 ) -> Code:
     """Stored pickles call this, so its name, place and arguments must stay."""
-    code = Code.from_generator(rows[:-1], q, rows[-1]) if linear else Code.from_codewords(rows, q)
+    code = (
+        Code.from_generator(rows[:-1], q, rows[-1], field)
+        if linear
+        else Code.from_codewords(rows, q)
+    )
     return Code(code._native, name)._inside(inner)._placed(places)

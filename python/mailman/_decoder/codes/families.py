@@ -18,7 +18,7 @@ _PRIMITIVE = dict(
 
 
 def cyclic(n: int, polynomial: int) -> _native.Code:
-    return _native.Code.from_polynomial(n, [int(bit) for bit in f"{polynomial:b}"], 2)
+    return _native.Code.from_polynomial(n, [int(bit) for bit in f"{polynomial:b}"], 2, 0)
 
 
 def with_parity(code: _native.Code) -> _native.Code:
@@ -106,11 +106,11 @@ def rm(r: int, m: int) -> _native.Code:
     return from_rows([places & mask == mask for mask in masks])
 
 
-def rs(n: int, k: int, q: int = 0, first: int = 1) -> _native.Code:
-    """Reed-Solomon; rs(n,k,q,first) has its roots from alpha^first, by default 1, in GF(q)"""
+def rs(n: int, k: int, q: int = 0, first: int = 1, field: int = 0) -> _native.Code:
+    """Reed-Solomon; rs(n,k,q,first,field) has its roots from alpha^first, by default 1"""
     _checks.integer("k", k, 1, _checks.integer("n", n, 2, 255))
     q = _checks.integer("q", q or 1 << n.bit_length(), n + 1, 256)
-    sums, products = tables(q)
+    sums, products = tables(q, _checks.integer("field", field))
     for alpha in range(2, q):
         powers = [alpha]
         while powers[-1] != 1:
@@ -120,7 +120,7 @@ def rs(n: int, k: int, q: int = 0, first: int = 1) -> _native.Code:
     polynomial = np.ones(1, np.uint8)
     for root in negatives(q)[np.roll(powers, 1 - first)[: n - k]]:
         polynomial = sums[np.append(polynomial, 0), np.insert(products[root, polynomial], 0, 0)]
-    return _native.Code.from_polynomial(n, polynomial.tolist(), q)
+    return _native.Code.from_polynomial(n, polynomial.tolist(), q, field)
 
 
 def repetition(n: int) -> _native.Code:

@@ -31,7 +31,7 @@ def dense(name: str, matrix: Any, q: int) -> Any:
 
 def from_rows(rows: ArrayLike, offset: ArrayLike = ()) -> _native.Code:
     matrix = np.ascontiguousarray(rows, np.uint8)
-    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.array(offset, np.uint8))
+    return _native.Code.from_generator(matrix, matrix.shape[1], 2, np.array(offset, np.uint8), 0)
 
 
 def bits_of(value: int, count: int) -> list[int]:
@@ -39,10 +39,12 @@ def bits_of(value: int, count: int) -> list[int]:
     return [value >> i & 1 for i in reversed(range(count))]
 
 
-def with_message_at(checks: _checks.Symbols, q: int, positions: Positions) -> _native.Code:
+def with_message_at(
+    checks: _checks.Symbols, q: int, field: int, positions: Positions
+) -> _native.Code:
     n = checks.shape[1]
     if positions is None or isinstance(positions, str):
-        leftmost = _native.Code.from_parity_check(checks, n, q, [])
+        leftmost = _native.Code.from_parity_check(checks, n, q, [], field)
         if positions is None:
             return leftmost
         is_first = _checks.option("message_positions", positions, ("first", "last")) == "first"
@@ -52,4 +54,4 @@ def with_message_at(checks: _checks.Symbols, q: int, positions: Positions) -> _n
     places = [_checks.integer("message_positions", i, -n, n - 1) % n for i in positions]
     if not places:
         raise ValueError("message_positions: the list is empty")
-    return _native.Code.from_parity_check(checks, n, q, places)
+    return _native.Code.from_parity_check(checks, n, q, places, field)

@@ -63,13 +63,13 @@ def of_words(words: Symbols, q: int) -> tuple[int, ...]:
     return tuple(_distances(np.zeros_like(words[:1]), words, q == 2))
 
 
-def of_linear(generator: Symbols, parity_check: Symbols, q: int) -> tuple[int, ...]:
+def of_linear(generator: Symbols, parity_check: Symbols, q: int, field: int) -> tuple[int, ...]:
     through_dual = len(parity_check) < len(generator)
     rows = parity_check if through_dual else generator
     _check_steps(q ** len(rows), rows.shape[1], q == 2)
     # Each word is a difference of words from the two halves' spans, in exactly one way.
     half = len(rows) // 2
-    counts = _distances(span(rows[:half], q), span(rows[half:], q), q == 2)
+    counts = _distances(span(rows[:half], q, field), span(rows[half:], q, field), q == 2)
     return tuple(_mac_williams(counts, q) if through_dual else counts)
 
 

@@ -38,12 +38,24 @@ def read(lines: list[Line], q: int, length: int | None) -> list[Variable]:
                 variables.append(_array(declaration, [row for row in rows if row[1]], q, length))
                 declaration, rows = "", []
         elif depth:
-            rows[-1][1].extend(_SUFFIX.sub("", f) for f in re.findall(r"[^\s,]+", piece))
+            rows[-1][1].extend(_literal(f, numbers[index]) for f in re.findall(r"[^\s,]+", piece))
         else:
             declaration = "" if piece == ";" else f"{declaration} {piece}"[-400:]
     if depth:
         raise FileError("the file ends inside a brace", numbers[-1])
     return [variable for variable in variables if variable is not None]
+
+
+def _literal(field: str, line: int) -> str:
+    """Without its suffix, and in decimal if it is octal."""
+    field = _SUFFIX.sub("", field)
+    if not re.fullmatch("0[0-9]{1,1000}", field):
+        return field
+    if re.search("[89]", field):
+        raise FileError(
+            f"{field[:20]!r} starts with 0, so in C it is octal, and has no 8 or 9", line
+        )
+    return str(int(field, 8))
 
 
 def _array(declaration: str, rows: list[Row], q: int, length: int | None) -> Variable | None:

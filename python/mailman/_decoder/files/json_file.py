@@ -32,14 +32,18 @@ def read(text: str, q: int, length: int | None) -> list[Variable] | None:
     named = _MATRICES & set(members)
     variables = []
     for name, value in members.items():
-        if name in ("q", "offset"):
+        if name in ("q", "field", "offset"):
             value = [value]
         elif (named and name not in named) or not isinstance(value, list):
             continue
         rows = _rows(value)
         if rows is None and name in (*named, "q", "offset") and value != [None]:
             raise FileError(f"{name!r} is not made of numbers or strings of bits")
-        found = to_variable(name, rows, 2**31 if name == "q" else q, length) if rows else None
+        found = (
+            to_variable(name, rows, 2**31 if name in ("q", "field") else q, length)
+            if rows
+            else None
+        )
         variables += [found._replace(lines=())] if found else []
     return variables
 

@@ -28,6 +28,7 @@ class Found(NamedTuple):
     q: int
     offset: _checks.Symbols | None
     punctured: tuple[int, ...]
+    field: int | None
 
 
 def load(path: str, kind: str | None, q: int, length: int | None) -> Found:
@@ -78,7 +79,7 @@ def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
         if stated not in range(2, 257) or q not in (2, stated):
             raise FileError(f"the file says q={stated:g}, which does not go with q={q}")
         q = int(stated)
-    matrices = [v for v in variables if v.name.lower() not in ("q", "offset")]
+    matrices = [v for v in variables if v.name.lower() not in ("q", "offset", "field")]
     named = [(_NAMES[v.name.lower()], v) for v in matrices if v.name.lower() in _NAMES]
     wanted = kind or next((k for k in KINDS if k in dict(named)), None)
     candidates = [variable for its_kind, variable in named if its_kind == wanted]
@@ -96,7 +97,12 @@ def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
     offset = _symbols(by_name["offset"], q).ravel() if "offset" in by_name else None
     if offset is not None and offset.any() and wanted != "generator":
         raise FileError(f"it has an offset, which goes with a generator, not kind={wanted!r}")
-    return Found(wanted, matrix, q, offset, candidates[0].punctured)
+    field = by_name["field"].values.ravel().tolist() if "field" in by_name and q > 2 else []
+    if len(field) > 1 or any(each not in range(q, 2 * q) for each in field):
+        raise FileError(f"its field must be one number from {q} to {2 * q - 1}")
+    return Found(
+        wanted, matrix, q, offset, candidates[0].punctured, int(field[0]) if field else None
+    )
 
 
 def _symbols(variable: Variable, q: int) -> _checks.Symbols:

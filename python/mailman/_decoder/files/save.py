@@ -34,7 +34,8 @@ def save(code: Any, path: str, kind: str | None) -> None:
     if as_alist:
         content = alist.write(matrix)
     else:
-        content = f"q = {code.q};\n{_assignment(name, matrix)}"
+        content = f"q = {code.q};\n" + f"field = {code.field};\n" * bool(code.field)
+        content += _assignment(name, matrix)
         content += _assignment("offset", code.offset[None]) if shifted else ""
     if len(content) > MOST_BYTES:
         raise ValueError(f"path={path!r}: the file would be past the limit of 64 MiB")

@@ -46,7 +46,7 @@ def read(lines: list[Line], q: int, length: int | None) -> list[Variable]:
         if name.lower() == "q" and (stated := re.match(r"\s*(\d{1,3})\b", " ".join(_texts(part)))):
             q = max(q, int(stated[1]))
         rows = _bracketed_rows(part) if any(map(_opens_matrix, _texts(part))) else _plain_rows(part)
-        single = name.lower() in ("q", "n", "k", "m", "d", "dmin")
+        single = name.lower() in ("q", "field", "n", "k", "m", "d", "dmin")
         nested = len(rows) > 1 and sum(line.count("[") for line in _texts(part)) > 1
         variable = to_variable(name, rows, 2**31 if single else q, length, nested)
         if variable is not None:

@@ -66,7 +66,7 @@ class burst_synchronizer(Holding):
             known_symbols("preamble", preamble, 12 + 4 * taps).astype(complex),
             Pulse(shape, _checks.integer("sps", sps, 2, 64)),
             _checks.integer("symbols", symbols, 1, 1 << 20),
-            AWGN(None, constellation).constellation.astype(complex),
+            AWGN(None, constellation, False).constellation.astype(complex),
             _checks.within("max_offset", max_offset, 0, 0.5),
             taps,
             _checks.within("false_alarm", false_alarm, 1e-30, 1e-3),

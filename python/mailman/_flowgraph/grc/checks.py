@@ -8,7 +8,18 @@ from typing import Any
 
 from ..._decoder import _checks, _native
 from ..._decoder._native import Result
-from ..._decoder.channels import AWGN, DMC, ISI, LLR, Channel, Erasure, Fading, Hard, LogLikelihoods
+from ..._decoder.channels import (
+    AWGN,
+    DMC,
+    ISI,
+    LLR,
+    Channel,
+    Erasure,
+    Fading,
+    Hard,
+    LogLikelihoods,
+    points_of,
+)
 from ..._decoder.codes.code import Code
 from ..._decoder.decoder import LLRS
 from ..._decoder.destinations import check_plot
@@ -81,16 +92,16 @@ def block_code(p: Any) -> Code:
     kind = None if p.kind == "stated" else str(p.kind)
     makers: dict[str, Callable[[], Code]] = {
         "catalog": lambda: Code.named(p.code_name),
-        "generator": lambda: Code.from_generator(p.matrix, p.q, p.offset),
-        "parity_check": lambda: Code.from_parity_check(p.matrix, p.q, p.message_positions),
-        "polynomial": lambda: Code.from_polynomial(p.length, p.polynomial, p.q),
+        "generator": lambda: Code.from_generator(p.matrix, p.q, p.offset, p.field),
+        "parity_check": lambda: Code.from_parity_check(p.matrix, p.q, p.message_positions, p.field),
+        "polynomial": lambda: Code.from_polynomial(p.length, p.polynomial, p.q, p.field),
         "codewords": lambda: Code.from_codewords(p.matrix, p.q),
         "crc": lambda: Code.from_crc(p.message_bits, p.width, p.poly, p.init, p.xorout, p.reflect),
         "convolutional": lambda: Code.from_convolutional(
             p.message_bits, p.polynomials, str(p.termination), p.pattern, str(p.convention)
         ),
         "polar": lambda: Code.from_polar(p.length, p.frozen),
-        "file": lambda: Code.from_file(p.path, kind, p.q, p.message_positions, p.row_bits),
+        "file": lambda: Code.from_file(p.path, kind, p.q, p.message_positions, p.row_bits, p.field),
     }
     if isinstance(p.inner, CodeStandIn) or isinstance(p.columns, CodeStandIn):
         return CodeStandIn()
@@ -104,13 +115,15 @@ def block_code(p: Any) -> Code:
 
 def decoder_channel(p: Any) -> Channel:
     makers: dict[str, Callable[[], Channel]] = {
-        "awgn": lambda: AWGN(p.sigma, p.constellation),
+        "awgn": lambda: AWGN(p.sigma, p.constellation, p.symbol_map),
         "llr": lambda: LLR(p.positive),
         "hard": lambda: Hard(p.crossover),
         "erasure": lambda: Erasure(p.marker, p.crossover),
         "dmc": lambda: DMC(p.transition),
-        "isi": lambda: ISI(p.taps, p.sigma, p.constellation, p.history, p.tail, p.preamble),
-        "fading": lambda: Fading(p.sigma, p.constellation),
+        "isi": lambda: ISI(
+            p.taps, p.sigma, p.constellation, p.history, p.tail, p.preamble, p.symbol_map
+        ),
+        "fading": lambda: Fading(p.sigma, p.constellation, p.symbol_map),
         "table": lambda: LogLikelihoods(p.memory),
     }
     return makers[p.kind]()
@@ -165,7 +178,7 @@ def burst_synchronizer(p: Any) -> None:
         raise ValueError("pulse: its taps must not all be 0")
     _checks.integer("sps", p.sps, 2, 64)
     _checks.integer("symbols", p.symbols, 1, 2**20)
-    AWGN(None, p.constellation)
+    points_of(p.constellation)
     _checks.within("max_offset", p.max_offset, 0, 0.5)
     _checks.within("false_alarm", p.false_alarm, 1e-30, 1e-3)
     checked_tag_key(p.tag_key)

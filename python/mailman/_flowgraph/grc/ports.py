@@ -16,7 +16,7 @@ def port_type(channel: object) -> str:
 
 def symbol_type(constellation: object) -> str:
     try:
-        return port_type(AWGN(None, constellation))
+        return port_type(AWGN(None, constellation, False))
     except Exception:  # the block's assert reports it
         return "complex"
 

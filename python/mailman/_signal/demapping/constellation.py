@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._decoder.channels import points_of
+from ..._decoder.channels import points_of, symbol_map_of
 from ..sync.arrays import Complexes, Reals, Singles
 
 _MOST_POINTS = 256
@@ -39,7 +39,7 @@ class Constellation:
         self.is_round = bool(np.ptp(abs(self.points)) < _SAME)
         self.dimensions = 2 if given.dtype.kind == "c" else 1
         self.width = count.bit_length() - 1
-        self.indices = _symbol_map(constellation, count)
+        self.indices = symbol_map_of(constellation, count)
         """For each value of the bits: its point, or with differential coding its step."""
         ones = np.argsort(self.indices)[:, None] >> np.arange(self.width)[::-1] & 1
         self._sides = np.hstack([ones, 1 - ones]).astype(float)
@@ -74,12 +74,3 @@ def _turned(points: NDArray[Any], parts: int) -> Any:
     """Which point each becomes after 1 / parts of a turn; None unless all land on points."""
     distances = abs(points[:, None] * np.exp(2j * np.pi / parts) - points)
     return distances.argmin(axis=1) if distances.min(axis=1).max() < _SAME * points.std() else None
-
-
-def _symbol_map(constellation: Any, count: int) -> NDArray[np.intp]:
-    if not hasattr(constellation, "pre_diff_code") or not constellation.apply_pre_diff_code():
-        return np.arange(count)
-    indices = list(constellation.pre_diff_code())
-    if sorted(indices) != list(range(count)):
-        raise ValueError(f"constellation: its symbol map {indices} must hold each point once")
-    return np.array(indices)
