@@ -120,11 +120,32 @@ HWY_INLINE Ints split_by_sign(const Row* samples, size_t n, size_t one, size_t l
     return largest;
 }
 
+constexpr float kHugeSample = 0x1p86F;  // 4,096 of these still sum to less than 1e30
+
+/// Scales down the frames that are huge throughout, since sums of their costs would overflow. A
+/// frame with ordinary values too stays as it is: its huge ones only pin their bits.
+HWY_NOINLINE void lower_huge(Row* samples, size_t n, size_t lane, Ints largest, Row& scale) {
+    auto huge = hn::BitCast(kFloat, largest) > splat(kHugeSample);
+    for (size_t i = 0; i < n; ++i) {
+        huge = hn::AndNot(between(hn::Abs(load(samples[i], lane)), 0, 0x1p40F), huge);
+    }
+    const Floats factor = hn::IfThenElse(huge, splat(0x1p-44F), splat(1));
+    for (size_t i = 0; i < n; ++i) {
+        const Floats y = load(samples[i], lane);  // a product would flush another frame's denormals
+        store(hn::IfThenElse(huge, y * factor, y), samples[i], lane);
+    }
+    store(hn::Min(load(scale, lane) / factor, splat(1e37F)), scale, lane);
+}
+
 void antipodal(Row* samples, size_t n, bool positive_is_one, Row* costs, Row& scale) {
     const size_t one = positive_is_one ? 1 : 0;
     const Ints tiny_bits = hn::BitCast(kInt, splat(0x1p-90F));
     for (size_t lane = 0; lane < kLanes; lane += kStep) {
         const Ints largest = split_by_sign(samples, n, one, lane, costs);
+        if (!hn::AllFalse(kFloat, hn::BitCast(kFloat, largest) > splat(kHugeSample))) {
+            lower_huge(samples, n, lane, largest, scale);
+            split_by_sign(samples, n, one, lane, costs);
+        }
         const auto tiny =
             hn::RebindMask(kFloat, hn::And(largest<tiny_bits, largest> hn::Zero(kInt)));
         if (hn::AllFalse(kFloat, tiny)) continue;

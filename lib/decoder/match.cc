@@ -5,6 +5,7 @@
 
 #include "channel/metric.h"
 #include "decoder/history.h"
+#include "decoder/misfit.h"
 #include "support/flush_denormals.h"
 
 namespace gr::mailman {
@@ -66,23 +67,27 @@ Match& Match::operator+=(const Match& other) {
 }
 
 void Decoder::match(Samples samples, const uint8_t* messages, Match* matches) const {
-    const size_t frames = count_frames(samples);
-    const auto* bytes = static_cast<const uint8_t*>(samples.data);
-    const size_t step = metric().sequential ? 1 : kLanes;
-    const FlushDenormals flush;
-    CostBlock block(metric().layout);
-    std::vector<uint8_t> word(code_.n());
     History history;
-    for (size_t frame = 0; frame < frames; ++frame, bytes += metric().frame_bytes) {
-        if (frame % step == 0)
-            metric().load(bytes, std::min(step, frames - frame), &history, block);
-        const uint8_t* message = messages + frame * code_.k();
-        code_.encode(message, 1, word.data());
-        Match& match = matches[frame] = compare(metric().layout, block, frame % step, word.data());
-        if (const auto sums = metric().correlate(bytes, word.data(), &history)) {
+    match_frames(code_, metric(), samples.data, count_frames(samples), messages, history, matches);
+}
+
+void detail::match_frames(const Code& code, const Metric& metric, const void* samples,
+                          size_t frames, const uint8_t* messages, Decoder::History& history,
+                          Match* matches) {
+    const auto* bytes = static_cast<const uint8_t*>(samples);
+    const size_t step = metric.sequential ? 1 : kLanes;
+    const FlushDenormals flush;
+    CostBlock block(metric.layout);
+    std::vector<uint8_t> word(code.n());
+    for (size_t frame = 0; frame < frames; ++frame, bytes += metric.frame_bytes) {
+        if (frame % step == 0) metric.load(bytes, std::min(step, frames - frame), &history, block);
+        const uint8_t* message = messages + frame * code.k();
+        code.encode(message, 1, word.data());
+        Match& match = matches[frame] = compare(metric.layout, block, frame % step, word.data());
+        if (const auto sums = metric.correlate(bytes, word.data(), &history)) {
             match = {match.corrected, sums->product, sums->sample_energy, sums->word_energy};
         }
-        if (metric().sequential) remember(code_, metric().layout, message, history);
+        if (metric.sequential) remember(code, metric.layout, message, history);
     }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <gnuradio/mailman/code.h>
+#include <gnuradio/mailman/decoder.h>
 
 #include "channel/metric.h"
 
@@ -10,5 +10,9 @@ namespace gr::mailman::detail {
 /// 0 for a perfect fit, at any level and on any channel, and NaN for a frame that says nothing.
 void misfits(const Code& code, const Metric& metric, const void* samples, size_t frames,
              const uint8_t* messages, float* shares);
+
+/// As Decoder::match, after the decided symbols in `history`, which it brings up to date.
+void match_frames(const Code& code, const Metric& metric, const void* samples, size_t frames,
+                  const uint8_t* messages, Decoder::History& history, Match* matches);
 
 }  // namespace gr::mailman::detail

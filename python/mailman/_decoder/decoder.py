@@ -14,6 +14,7 @@ from ._native import Result
 from .channels import Channel
 from .codes.code import Code
 from .frames import Frames
+from .threshold import fit_threshold
 
 ENGINES = (*_native.ENGINES, "numba")
 LLRS = {"message": Result.bit_llrs, "code": Result.code_llrs, "extrinsic": Result.extrinsic_llrs}
@@ -27,6 +28,20 @@ class Plan(NamedTuple):
     """Additions and comparisons a frame."""
     memory: int
     """Bytes, for the tables and one thread's workspace."""
+
+
+class Report(NamedTuple):
+    """All that is known of some frames. Each array has their shape, and `messages` k more."""
+
+    messages: Symbols
+    reliability: Floats | None
+    """The margins or posteriors; None if neither was asked for."""
+    gap: Floats
+    """The nats by which a word that the budget left unseen could be better. 0 is a proof."""
+    fit: Floats
+    """How well each word matches its samples, at any level: 1 is perfect."""
+    accepted: NDArray[np.bool_]
+    """Whether each fit is beyond what noise reaches; all True without a `false_alarm`."""
 
 
 class Backend(Protocol):
@@ -135,6 +150,34 @@ class Decoder:
         _checks.option("measure", measure, ("margin", "posterior", "gap"))
         messages, values, _ = self._run(y, Result.__members__[measure])
         return messages[..., 0, :], values[..., 0]
+
+    def report(
+        self, y: ArrayLike, measure: str = "margin", false_alarm: float | None = None
+    ) -> Report:
+        """The messages, with each one's reliability, gap and fit, in one call.
+
+        `measure` is "margin", "posterior" or "none". With `false_alarm`, at most that share of the
+        frames of pure noise is `accepted`.
+
+        >>> report = Decoder(Code.named("repetition(3)"), LLR()).report([2.0, -0.5, -1.0])
+        >>> report.messages.tolist(), float(report.reliability), round(float(report.fit), 2)
+        ([1], 0.5, 0.13)
+        """
+        _checks.option("measure", measure, ("margin", "posterior", "none"))
+        least = -1 if false_alarm is None else fit_threshold(self._code, self._channel, false_alarm)
+        lists, values, gaps = self._run(y, Result.__members__.get(measure, Result.decision))
+        messages, reliability = lists[..., 0, :], None if measure == "none" else values[..., 0]
+        fit = self._fits(y, messages)
+        return Report(messages, reliability, gaps, fit, np.asarray(fit >= least))
+
+    def _fits(self, y: ArrayLike, messages: Symbols) -> Floats:
+        frames, rows = Frames(y, self._channel, self._fitted), messages.reshape(-1, self._code.k)
+        history: list[int] = []
+        fits, done = np.empty(frames.count, np.float32), 0
+        for piece in frames.pieces():
+            part = slice(done, done := done + len(piece))
+            fits[part], history = self._fitted.fits(piece, rows[part], history)
+        return fits.reshape(frames.shape)
 
     def decode_list(self, y: ArrayLike, size: int) -> tuple[Symbols, Floats]:
         """The `size` most likely messages (..., size, k) and their scores (..., size), best first.

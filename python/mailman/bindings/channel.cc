@@ -102,6 +102,20 @@ void bind_channel(py::module_& module) {
                                  out);
                  return shares;
              })
+        .def("fits",
+             [](Self self, const py::array& samples, const Bytes& messages,
+                Decoder::History history) {
+                 std::vector<Match> matches(messages.size() / self.code.k());
+                 Floats fits(static_cast<py::ssize_t>(matches.size()));
+                 float* out = fits.mutable_data();
+                 {
+                     const py::gil_scoped_release release;
+                     detail::match_frames(self.code, *self.metric, samples.data(), matches.size(),
+                                          messages.data(), history, matches.data());
+                     for (const Match& match : matches) *out++ = static_cast<float>(match.fit());
+                 }
+                 return py::make_tuple(fits, history);
+             })
         .def("costs", &Fitted::costs)
         .def("first_foreign",
              [](Self self, const Bytes& bytes) {

@@ -110,11 +110,12 @@ class Modes:
 
     @staticmethod
     def _decode(decoder: Decoder, frames: NDArray[Any], result: Result) -> Decided:
-        messages, values, gaps = decoder._run(frames, result)
-        if result == Result.decision:
-            return messages[:, 0], np.zeros(len(frames)), gaps
-        sure = values[:, 0].astype(float)
-        return messages[:, 0], 1 - sure if result == Result.posterior else expit(-sure), gaps
+        measure = "none" if result == Result.decision else result.name
+        messages, values, gaps, *_ = decoder.report(frames, measure)
+        if values is None:
+            return messages, np.zeros(len(frames)), gaps
+        sure = values.astype(float)
+        return messages, 1 - sure if result == Result.posterior else expit(-sure), gaps
 
 
 def _sliced(llrs: Floats, strengths: Floats, width: float) -> Floats:

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._decoder._checks import Floats, Symbols
-from ..._decoder._native import Result
 from ..._decoder.channels import LLR
 from ..._decoder.decoder import Decoder
 from ..sync.arrays import Samples
@@ -92,8 +91,9 @@ class Attempt:
             self.burst.smooth()
             before = self.burst.symbols.copy()
             decoder, frames = self._frames()
-            lists, margins, self._gaps = decoder._run(frames, Result.margin)
-            self._adopt(lists[:, 0], margins[:, 0])
+            messages, margins, self._gaps, *_ = decoder.report(frames)
+            assert margins is not None
+            self._adopt(messages, margins)
             if self.passes or (before == self.burst.symbols).all():
                 break
 
