@@ -26,7 +26,6 @@ public:
             turn_imaginary_[tone] = hn::LoadU(kFloat, turns + (2 * tone + 1) * kLanes);
         }
         memory_ = size_of(turn_real_[0], turn_imaginary_[0]);
-        for (Path& path : paths_) path = {splat(0), splat(0), splat(0), splat(0)};
     }
 
     HWY_INLINE void step(const std::complex<float>* symbol) {
@@ -57,7 +56,12 @@ public:
 private:
     static constexpr size_t kStates = Tones * Tones;
 
+    /// Its constructors are written out, since implicit ones would not be compiled for NEON.
     struct Path {
+        Path() : Path(splat(0), splat(0), splat(0), splat(0)) {}
+        Path(Floats real, Floats imaginary, Floats size, Floats score)
+            : real(real), imaginary(imaginary), size(size), score(score) {}
+
         Floats real, imaginary, size, score;
     };
 
@@ -85,7 +89,8 @@ private:
         }
         for (size_t branch = 0; branch < kBranches; ++branch) {
             const Path& old = paths_[from(branch)];
-            Path path = {old.real + real[branch], old.imaginary + imaginary[branch], {}, {}};
+            Path path = {old.real + real[branch], old.imaginary + imaginary[branch], splat(0),
+                         splat(0)};
             path.size = size_of(path.real, path.imaginary);
             path.score = old.score - old.size + path.size;
             Path& best = next[branch % Tones];
