@@ -5,10 +5,12 @@ add_library(
     support/interrupt.cc
     fsk/phases.cc
     fsk/survivors.cc
+    code/binary_field.cc
     code/code.cc
     code/field.cc
     code/linear.cc
     code/matrix.cc
+    code/roots.cc
     code/shift_register.cc
     channel/channel.cc
     channel/discrete.cc
@@ -23,11 +25,13 @@ add_library(
     channel/watch.cc
     engine/combine.cc
     engine/field_orders.cc
+    engine/findings.cc
     engine/wiring.cc
     engine/hadamard/engine.cc
     engine/hadamard/kernels.cc
     engine/hadamard/subcode.cc
     engine/hadamard/sums.cc
+    engine/listing/chain.cc
     engine/listing/engine.cc
     engine/listing/kernels.cc
     engine/listing/lister.cc
@@ -40,6 +44,9 @@ add_library(
     engine/mailman/sections.cc
     engine/mailman/shape.cc
     engine/mailman/sums.cc
+    engine/ordinary/algebraic.cc
+    engine/ordinary/cancellation.cc
+    engine/ordinary/viterbi.cc
     engine/polar/engine.cc
     engine/polar/kernels.cc
     engine/polar/plan.cc
@@ -50,6 +57,7 @@ add_library(
     engine/screen/screen.cc
     engine/search/basis.cc
     engine/search/belief.cc
+    engine/search/distrust.cc
     engine/search/engine.cc
     engine/search/kernels.cc
     engine/search/lookahead.cc

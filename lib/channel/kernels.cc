@@ -122,14 +122,16 @@ HWY_INLINE Ints split_by_sign(const Row* samples, size_t n, size_t one, size_t l
 
 constexpr float kHugeSample = 0x1p86F;  // 4,096 of these still sum to less than 1e30
 
-/// Scales down the frames that are huge throughout, since sums of their costs would overflow. A
-/// frame with ordinary values too stays as it is: its huge ones only pin their bits.
+/// Scales down the frames whose sums of costs could overflow. One that has ordinary values too goes
+/// down only as far as it must, so that its huge ones still count as pins.
 HWY_NOINLINE void lower_huge(Row* samples, size_t n, size_t lane, Ints largest, Row& scale) {
-    auto huge = hn::BitCast(kFloat, largest) > splat(kHugeSample);
+    const auto huge = hn::BitCast(kFloat, largest) > splat(kHugeSample);
+    auto throughout = huge;
     for (size_t i = 0; i < n; ++i) {
-        huge = hn::AndNot(between(hn::Abs(load(samples[i], lane)), 0, 0x1p40F), huge);
+        throughout = hn::AndNot(between(hn::Abs(load(samples[i], lane)), 0, 0x1p40F), throughout);
     }
-    const Floats factor = hn::IfThenElse(huge, splat(0x1p-44F), splat(1));
+    const Floats least = hn::IfThenElse(huge, splat(kSumHeadroom), splat(1));
+    const Floats factor = hn::IfThenElse(throughout, splat(0x1p-44F), least);
     for (size_t i = 0; i < n; ++i) {
         const Floats y = load(samples[i], lane);  // a product would flush another frame's denormals
         store(hn::IfThenElse(huge, y * factor, y), samples[i], lane);

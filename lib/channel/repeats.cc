@@ -28,6 +28,21 @@ void hear(const CostBlock& all, size_t i, Copy copy, Row* told, Row& heard) {
     }
 }
 
+/// Each position of the short code takes the locator of one copy. Any others count as punctured.
+Code with_roots(const Code& shorter, const Roots& whole, const std::vector<Copy>& copies) {
+    Roots roots{whole.field, whole.checks, {}, {}};
+    roots.locators.resize(shorter.n());
+    roots.multipliers.resize(shorter.n());
+    for (const size_t i : whole.located(whole.locators.size())) {
+        const bool is_first = i < copies.size() && roots.locators[copies[i].of] == 0;
+        (is_first ? roots.locators[copies[i].of] : roots.locators.emplace_back()) =
+            whole.locators[i];
+        (is_first ? roots.multipliers[copies[i].of] : roots.multipliers.emplace_back()) =
+            whole.multipliers[i];
+    }
+    return roots.punctured(shorter.n()).size() < roots.checks ? shorter.with_roots(roots) : shorter;
+}
+
 }  // namespace
 
 std::shared_ptr<const Repeats> Repeats::find(const Code& code, const Metric& metric) {
@@ -56,10 +71,15 @@ std::shared_ptr<const Repeats> Repeats::find(const Code& code, const Metric& met
     for (const Matrix& inner : linear.inner_codes())
         shorter = shorter.inside(inner.select_columns(kept).symbols());
     if (std::vector<size_t> places = linear.polar_places(); !places.empty()) {
+        for (size_t i = n; i-- > 0;) {  // an extension may repeat a position that has a place
+            size_t& first = places[kept[copies[i].of]];
+            if (first == Linear::kNoPlace) first = places[i];
+        }
         for (size_t i = 0; i < kept.size(); ++i) places[i] = places[kept[i]];
         places.resize(kept.size());
         shorter = shorter.with_polar_places(places);
     }
+    if (const auto& roots = linear.roots()) shorter = with_roots(shorter, *roots, copies);
     return std::make_shared<Repeats>(std::move(shorter), std::move(copies));
 }
 

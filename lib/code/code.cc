@@ -170,7 +170,7 @@ Code Code::from_codewords(Symbols words, size_t n, size_t q) {
 
 Code Code::inside(const Symbols& generator) const {
     const size_t rows = check_matrix("generator", generator, n_, q_);
-    if (!linear_ || q_ != 2 || rows > k_ + Linear::kMostOuterChecks) return *this;
+    if (!linear_ || q_ != 2 || rows > limits::length) return *this;
     auto linear = std::make_shared<Linear>(*linear_);
     linear->add_inner_code(Matrix(linear->field(), rows, n_, generator.data()));
     return Code(std::move(linear));
@@ -192,6 +192,12 @@ Code Code::with_polar_places(const std::vector<size_t>& places) const {
 
 std::vector<size_t> Code::polar_places() const {
     return linear_ ? linear_->polar_places() : std::vector<size_t>();
+}
+
+Code Code::with_roots(const Roots& roots) const {
+    auto linear = std::make_shared<Linear>(*linear_);
+    linear->set_roots(roots);
+    return Code(std::move(linear));
 }
 
 double Code::size() const {

@@ -101,6 +101,7 @@ void Linear::set_polar_places(std::vector<size_t> places) {
     if (places.size() != n) refuse("places: it has ", places.size(), ", but n=", n);
     std::vector<size_t> first_at(limits::length, n);
     for (size_t i = 0; i < n; ++i) {
+        if (places[i] == kNoPlace) continue;
         if (places[i] >= limits::length)
             refuse("places: ", places[i], " is not under the limit of ", limits::length);
         const size_t first = first_at[places[i]] = std::min(first_at[places[i]], i);
@@ -110,6 +111,20 @@ void Linear::set_polar_places(std::vector<size_t> places) {
         }
     }
     polar_places_ = std::move(places);
+}
+
+void Linear::set_roots(Roots roots) {
+    roots.check(generator_);
+    roots_ = std::make_shared<KnownRoots>();
+    roots_->roots = std::move(roots);
+    roots_->is_sought = true;
+}
+
+const std::optional<Roots>& Linear::roots() const {
+    const std::lock_guard lock(roots_->mutex);
+    if (!roots_->is_sought) roots_->roots = Roots::find(generator_);
+    roots_->is_sought = true;
+    return roots_->roots;
 }
 
 void Linear::encode(const uint8_t* message, uint8_t* word) const {

@@ -1,18 +1,20 @@
 #pragma once
 
 #include <array>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <vector>
 
-#include "code/matrix.h"
+#include "code/roots.h"
 
 namespace gr::mailman::detail {
 
 /// A linear code or a coset of one: codeword = message * generator + offset.
 class Linear {
 public:
-    /// An inner code is worth knowing of up to this many rows more than the code has.
-    static constexpr size_t kMostOuterChecks = 32;
+    /// The polar place of a position that extends the code.
+    static constexpr size_t kNoPlace = SIZE_MAX;
 
     /// Throws if the rows are dependent. `positions` says where the message sits, if that is known.
     Linear(Matrix generator, std::vector<uint8_t> offset, std::vector<size_t> positions = {});
@@ -42,6 +44,11 @@ public:
     /// Throws unless positions that share a place have the same column.
     void set_polar_places(std::vector<size_t> places);
 
+    /// Those that it was told, or else any that Roots::find() shows.
+    const std::optional<Roots>& roots() const;
+    /// Throws unless they are the code's.
+    void set_roots(Roots roots);
+
     void encode(const uint8_t* message, uint8_t* word) const;
     void recover(const uint8_t* word, uint8_t* message) const;
 
@@ -67,6 +74,12 @@ private:
     std::optional<Matrix> inverse_;
     std::vector<Matrix> inner_codes_;
     std::vector<size_t> polar_places_;
+    struct KnownRoots {
+        std::mutex mutex;
+        bool is_sought = false;
+        std::optional<Roots> roots;
+    };
+    std::shared_ptr<KnownRoots> roots_ = std::make_shared<KnownRoots>();  // copies share them
     // Binary codes with n <= 64 only: for each eight rows, the packed word of each byte of the
     // message. The last table takes the message's last byte, for the rows left over and the offset.
     std::vector<std::array<uint64_t, 256>> words_by_byte_;

@@ -106,16 +106,17 @@ std::vector<std::string> engine_names() {
     return names;
 }
 
-void PooledEngine::prepare(Result result) {
-    const unsigned bit = 1U << static_cast<unsigned>(result);
+void PooledEngine::prepare(Result result, bool exact) {
+    const unsigned bit = 1U << (2 * static_cast<unsigned>(result) + (exact ? 1 : 0));
     if ((prepared_ & bit) != 0) return;
     const auto lock = lock_patiently(building_);
     engine->prepare(result);
+    if (!exact) engine->prepare_unproved(result);
     prepared_ |= bit;
 }
 
 void PooledEngine::run(const Job& job) {
-    prepare(job.result);
+    prepare(job.result, role == Role::exhaustive || job.effort.exact);
     std::unique_ptr<Searcher> searcher;
     {
         const std::lock_guard lock(mutex_);
@@ -156,9 +157,9 @@ const Route& Planner::route(Result result, size_t list_size) {
     const auto key = std::make_pair(result, list_size);
     if (const auto found = routes_.find(key); found != routes_.end()) return found->second;
     const Route route = choose(result, list_size);
-    if (route.search != nullptr) route.search->prepare(result);
+    if (route.search != nullptr) route.search->prepare(result, route.effort.exact);
     const bool waits = budget_ > 0 && builds_slowly(route);
-    if (route.exhaustive != nullptr && !waits) route.exhaustive->prepare(result);
+    if (route.exhaustive != nullptr && !waits) route.exhaustive->prepare(result, true);
     const Route& kept = routes_.emplace(key, route).first->second;
     if (result == Result::decision) decision_ = &kept;
     return kept;

@@ -25,7 +25,7 @@ public:
           obstacle(std::move(obstacle)) {}
 
     /// Builds the tables for a result, unless they are there. run() does so too.
-    void prepare(Result result);
+    void prepare(Result result, bool exact);
     void run(const Job& job);
 
     const std::string name;
@@ -35,7 +35,7 @@ public:
 
 private:
     std::mutex building_;
-    std::atomic<unsigned> prepared_{0};  // a bit for each result
+    std::atomic<unsigned> prepared_{0};  // a bit for each result, with an exact effort and without
     std::mutex mutex_;
     std::vector<std::unique_ptr<Searcher>> idle_;
 };

@@ -16,6 +16,9 @@ void decide(const Route& decider, Job job, uint8_t* messages) {
     job.list_size = 1;
     job.messages = messages;
     job.values = nullptr;
+    job.gaps = nullptr;
+    job.gates = nullptr;
+    job.enough = kInfinity;
     run_route(decider, decider, job);
 }
 
@@ -43,9 +46,8 @@ uint32_t close_calls(const Job& job) {
 }
 
 /// Engines round differently and break ties differently. So that every result names the same word,
-/// the engine that makes plain decisions puts its word first. It also does so where a search left
-/// a gap in `unproved`, unless that is null.
-void settle_ties(const Route& decider, const Job& job, const float* unproved = nullptr) {
+/// the engine that makes plain decisions puts its word first.
+void settle_ties(const Route& decider, const Job& job) {
     if (job.messages == nullptr) return;
     if (job.is_sum()) return decide(decider, job, job.messages);
     const size_t k = job.code->k();
@@ -53,9 +55,7 @@ void settle_ties(const Route& decider, const Job& job, const float* unproved = n
     at_least(decisions, kLanes * k);
     for (size_t first = 0; first < job.frames; first += kLanes) {
         const Job part = job.slice(first, kLanes);
-        uint64_t close = close_calls(part);
-        for (size_t lane = 0; unproved != nullptr && lane < part.frames; ++lane)
-            close |= uint64_t{unproved[first + lane] > 0} << lane;
+        const uint64_t close = close_calls(part);
         // A search takes its frames one by one, and any other engine a block at the price of one.
         const bool together = decider.search == nullptr;
         if (close != 0 && together) decide(decider, part, decisions.data());
@@ -81,6 +81,7 @@ void run_exhaustive(const Route& route, const Route& decider, const Job& job) {
 
 struct Scratch {
     std::vector<float> gaps;
+    std::vector<uint8_t> decided;
     Leftovers resisting{kWideLanes};
 };
 
@@ -90,23 +91,30 @@ void run_route(const Route& route, const Route& decider, const Job& job) {
     Scratch& scratch = nested[&route == &decider ? 0 : 1];
     Job search = job;
     search.effort = route.effort;
-    if (route.exhaustive != nullptr || job.gaps == nullptr) {
+    if (job.gaps == nullptr) {
         search.gaps = at_least(scratch.gaps, job.frames);
         std::fill_n(search.gaps, job.frames, 0);
     }
-    route.search->run(search);
-    if (route.exhaustive != nullptr) {
-        const auto pass_on = [&](const Job& rest) { run_exhaustive(route, decider, rest); };
-        scratch.resisting.clear();
-        for (size_t frame = 0; frame < job.frames; ++frame) {
-            if (search.gaps[frame] > 0) scratch.resisting.add(job, frame, pass_on);
+    if (route.exhaustive == nullptr) {
+        // Where the budget covers exact decisions but not this result, the search starts from them.
+        if (decider.exhaustive != nullptr) {
+            search.gates = nullptr;
+            search.decided = at_least(scratch.decided, job.frames * job.code->k());
+            decide(decider, job, scratch.decided.data());
         }
-        scratch.resisting.finish(job, pass_on);
+        return route.search->run(search);
     }
-    const bool searches_alike = decider.search != nullptr &&
-                                decider.effort.best == route.effort.best &&
-                                decider.effort.exact == route.effort.exact;
-    if (!searches_alike) settle_ties(decider, job, route.effort.exact ? nullptr : search.gaps);
+    route.search->run(search);
+    const auto pass_on = [&](const Job& rest) { run_exhaustive(route, decider, rest); };
+    scratch.resisting.clear();
+    for (size_t frame = 0; frame < job.frames; ++frame) {
+        if (search.gaps[frame] != kUnfinished) continue;
+        search.gaps[frame] = 0;
+        scratch.resisting.add(job, frame, pass_on);
+    }
+    scratch.resisting.finish(job, pass_on);
+    const bool searches_alike = decider.search != nullptr && decider.effort.best == route.effort.best;
+    if (!searches_alike) settle_ties(decider, job);
 }
 
 }  // namespace

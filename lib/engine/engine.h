@@ -41,6 +41,12 @@ inline void check_enumerable(const Code& code) {
 /// What a candidate of the search engine takes. A budget is weighed against other engines by it.
 constexpr double kCandidateCycles = 17;
 
+/// Turning this many patterns into messages, or back, takes a blink even for the longest code.
+constexpr size_t kWordsBetweenPolls = 64;
+
+/// In place of a gap: the search gave up, and the engine behind it must take the frame.
+constexpr float kUnfinished = -1;
+
 /// What an engine that visits every word takes to add one to a result's sums, in 16 lanes.
 inline double summing_cycles(Result result) { return result == Result::posterior ? 2 : 10; }
 
@@ -49,7 +55,7 @@ struct Effort {
     size_t best = 0;  ///< until the best word is proved
     size_t rest = 0;  ///< after that, on the runners-up
     size_t all = 0;
-    /// Whether another engine takes the frames whose result is not proved. They get a gap above 0.
+    /// Whether another engine takes the frames whose result is not proved, and so kUnfinished.
     bool exact = false;
 };
 
@@ -74,6 +80,10 @@ struct Job {
     const std::vector<uint8_t>* earlier;
     float* gaps = nullptr;  // only for an engine that searches, which needs them cleared
     Effort effort{};
+    // An engine that searches saves work by these three. Any other ignores them.
+    float enough = kInfinity;          // nats, above which a margin need not be exact
+    const float* gates = nullptr;      // for each frame, the cost from which no word is wanted
+    const uint8_t* decided = nullptr;  // each frame's best message, if that is known
 
     bool is_sum() const { return detail::is_sum(result); }
     size_t width() const { return values_per_frame(*code, result, list_size); }
@@ -99,6 +109,8 @@ struct Job {
         part.frames = std::min(count, frames - first);
         if (messages != nullptr) part.messages = message(first);
         if (gaps != nullptr) part.gaps += first;
+        if (gates != nullptr) part.gates += first;
+        if (decided != nullptr) part.decided += first * code->k();
         if (values != nullptr) part.values += first * width();
         return part;
     }
@@ -146,6 +158,8 @@ public:
     virtual Service service() const { return {}; }
     /// The planner calls this under a lock, before the first job for that result.
     virtual void prepare(Result result) = 0;
+    /// Likewise, after prepare() and before the first job whose effort is not exact.
+    virtual void prepare_unproved(Result /*result*/) {}
     virtual std::unique_ptr<Searcher> searcher() const = 0;
 };
 

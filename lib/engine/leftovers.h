@@ -29,6 +29,7 @@ public:
         Job rest = job;
         rest.frames = std::exchange(count_, 0);
         rest.gaps = nullptr;
+        rest.gates = nullptr;
         rest.samples = at_least(samples_, rest.frames * bytes);
         rest.messages = at_least(messages_, rest.frames * symbols);
         rest.values = values > 0 ? at_least(values_, rest.frames * values) : nullptr;

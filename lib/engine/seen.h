@@ -41,7 +41,7 @@ public:
         if (entries_.size() > wanted_ + wanted_ / 4 || entries_.size() == wanted_) settle();
     }
 
-    /// Puts the entries in order, each once. The three functions below need it.
+    /// Puts the entries in order, each once. The functions below need it.
     void settle() {
         if (sorted_ == entries_.size()) return;
         std::sort(entries_.begin(), entries_.end(), [&](const Entry& a, const Entry& b) {
@@ -65,14 +65,6 @@ public:
     const uint64_t* pattern(size_t rank) const { return of(entries_[rank]); }
     bool is(size_t rank, const uint64_t* other) const {
         return std::equal(other, other + words_, pattern(rank));
-    }
-
-    /// Makes this pattern the first, in place of the last if it is missing.
-    void put_first(const uint64_t* first) {
-        size_t rank = 0;
-        while (rank + 1 < size() && !is(rank, first)) ++rank;
-        std::copy_n(first, words_, &patterns_[entries_[rank].slot * words_]);
-        for (; rank > 0; --rank) std::swap(entries_[rank].slot, entries_[rank - 1].slot);
     }
 
 private:

@@ -14,6 +14,9 @@ constexpr size_t kLanes = 16;
 constexpr size_t kRowBytes = kLanes * sizeof(float);
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
+/// Any floats times this can be added over the longest word, twice, without overflow.
+constexpr float kSumHeadroom = 0x1p-14F;
+
 template <class T, size_t Count>
 struct alignas(sizeof(T) * Count) Lanes {
     T lane[Count];

@@ -9,7 +9,8 @@ namespace gr::mailman {
 
 namespace detail {
 class Linear;
-}
+struct Roots;
+}  // namespace detail
 
 /// A codebook, and the map from messages to codewords. Immutable, and cheap to copy.
 ///
@@ -35,16 +36,17 @@ public:
     static Code from_codewords(Symbols words, size_t n, size_t q = 2);
 
     /// The same code, which now knows that it is an outer code followed by this inner `generator`,
-    /// whose columns are in the order sent. If that is a binary convolutional encoder with at most
-    /// 32 inputs more than k, the listing engine can serve. It throws if that encoder does not
-    /// span the code. Any other generator is ignored.
+    /// whose columns are in the order sent. If that is a binary convolutional encoder, the
+    /// listing engine can serve. It throws if that encoder does not span the code. Any other
+    /// generator is ignored.
     Code inside(const Symbols& generator) const;
     /// The inner generators that it knows of.
     std::vector<Symbols> inner_generators() const;
 
     /// The same code, which now knows that position i carries output `places[i]` of a polar or
-    /// Reed-Muller encoder, for the polar engine. Outputs may be left out or repeated. Wrong places
-    /// only make that engine slow. A code that is not binary and linear ignores them.
+    /// Reed-Muller encoder, for the polar engine. Outputs may be left out or repeated, and SIZE_MAX
+    /// marks a position that carries none. Wrong places only make that engine slow. A code that is
+    /// not binary and linear ignores them.
     Code with_polar_places(const std::vector<size_t>& places) const;
     /// Until it is told, a binary linear code of length 2^m has them in order, and any other none.
     std::vector<size_t> polar_places() const;
@@ -73,6 +75,7 @@ public:
 
     // For the library's own use.
     const detail::Linear& linear() const { return *linear_; }
+    Code with_roots(const detail::Roots& roots) const;
     void write_message(uint64_t number, uint8_t* message) const;
     void write_word(uint64_t number, uint8_t* word) const;
 

@@ -3,21 +3,17 @@
 // the checks.
 #include <cfloat>
 #include <cmath>
-#include <set>
 
 #include "engine/listing/lister.h"
+#include "engine/search/engine.h"
 #include "engine/shortlist.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman::detail {
 namespace {
 
-constexpr double kPathCycles = 100;
 constexpr double kPositionCycles = 30;
-constexpr double kStateCycles = 0.5;  // for one step of one pass
 constexpr double kTablesOnAGoodFrame = 4;
-constexpr double kTablesInNoise = 12;    // for the first path
-constexpr double kMostPlaces = 1 << 24;  // steps times states, over all tables
 // The search engine gets this share of a budget, up to a limit, for frames where the paths run out.
 constexpr size_t kSpareShare = 8;
 constexpr size_t kMostSpare = 4096;
@@ -34,101 +30,94 @@ constexpr size_t kPosteriorCandidates = 2048;
 
 class ListingSearcher : public Searcher {
 public:
-    ListingSearcher(const ListingPlan& plan, std::unique_ptr<Searcher> spare)
+    ListingSearcher(const ListingPlan& plan, const SearchEngine& spare)
         : plan_(plan),
-          spare_(std::move(spare)),
+          distrust_(spare.distrust()),
+          spare_(spare.searcher()),
           block_(Layout(2, plan.code.offset().size())),
           tables_(plan),
           lister_(plan, tables_),
-          inputs_(divide_up(plan.steps, 64) * 64),
-          word_(plan.code.offset().size()) {}
+          findings_(plan.code) {}
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
             const Job part = job.slice(first, kLanes);
             part.load(block_);
-            for (size_t lane = 0; lane < part.frames; ++lane) search(part.slice(lane, 1), lane);
-            poll_interrupt();
+            for (size_t lane = 0; lane < part.frames; ++lane) {
+                findings_.start(part, block_, lane);
+                search(part.slice(lane, 1), lane);
+                findings_.write();
+                poll_interrupt();
+            }
         }
     }
 
 private:
     void search(const Job& job, size_t lane) {
-        const float scale = block_.scale.lane[lane];
+        const float scale = findings_.scale();
         const size_t wanted = Shortlist::size_for(job.result, job.list_size);
         const Effort& effort = job.effort;
         const size_t spare = effort.exact ? 0 : std::min(effort.best / kSpareShare, kMostSpare);
         tables_.start(block_.rows.data(), lane);
         const double log_mass = job.is_sum() ? tables_.log_mass(scale) : 0;
-        lister_.start(wanted, job.is_sum() ? scale : 0);
+        lister_.start(wanted, job.is_sum() ? scale : 0, findings_.gate());
         // The best word comes from the same passes whatever the result, so that all name the same.
-        const bool proved = lister_.find_best(effort.best - spare) && lister_.found;
-        const size_t rest = std::min(effort.all - spare, lister_.spent() + effort.rest);
-        bool whole = proved && (wanted == 1 || lister_.find_rest(rest));
-        whole = whole && (wanted == 1 || lister_.seen.size() == wanted);
-        if (!whole && effort.exact) {
-            job.gaps[0] = FLT_MIN;
-            return;
+        const bool ended = lister_.find_best(effort.best - spare) &&
+                           (lister_.found || findings_.gate() < kInfinity);
+        if (lister_.found) {
+            plan_.write_message(lister_.best_inputs.data(), findings_.draft());
+            findings_.propose();
         }
-        if (!proved && !borrow(job, lane, 1, spare) && lister_.floor < lister_.best)
-            job.gaps[0] = std::max(gap(lister_.floor, lister_.best) * scale, FLT_MIN);
-        if (wanted > 1) {
-            lister_.seen.settle();
-            if (!whole) borrow(job, lane, wanted, spare);
-            lister_.seen.settle();
-            lister_.seen.put_first(lister_.best_inputs.data());
-        }
-        if (job.messages != nullptr) write(lister_.best_inputs.data(), job.message(0));
-        if (job.result == Result::margin) {
-            job.values[0] = gap(lister_.best, lister_.seen.cost(1)) * scale;
-        } else if (job.result == Result::posterior) {
+        findings_.bound(lister_.floor);
+        if (ended) findings_.conclude();
+        if (!effort.exact && !findings_.is_decided()) borrow(job, 1, spare);
+        if (findings_.is_complete() || (effort.exact && !ended)) return;
+
+        if (job.result == Result::posterior) {
             const size_t most =
                 std::min(effort.all, kPosteriorFactor * lister_.spent() + kPosteriorCandidates);
-            job.values[0] = posterior(log_mass, scale, proved ? most : 0);
-        } else if (job.result == Result::list) {
-            job.values[0] = 0 - lister_.best * scale;
-            for (size_t rank = 1; rank < wanted; ++rank) {
-                write(lister_.seen.pattern(rank), job.message(0, rank));
-                job.values[rank] = 0 - std::max(lister_.best, lister_.seen.cost(rank)) * scale;
-            }
+            if (!ended) lister_.best = static_cast<float>(std::min<double>(findings_.cost(), FLT_MAX));
+            job.values[0] = posterior(log_mass, scale, ended ? most : 0);
         }
+        if (wanted == 1) return;
+        lister_.horizon = findings_.horizon();
+        const size_t rest = std::min(effort.all - spare, lister_.spent() + effort.rest);
+        const bool is_bounded = lister_.horizon < kInfinity;
+        const bool whole =
+            ended && lister_.find_rest(rest) && (is_bounded || lister_.seen.size() == wanted);
+        lister_.seen.settle();
+        for (size_t rank = 0; rank < lister_.seen.size(); ++rank) {
+            plan_.write_message(lister_.seen.pattern(rank), findings_.draft());
+            findings_.add_rival();
+        }
+        if (ended) findings_.bound_rivals(lister_.floor);
+        if (whole) findings_.conclude_rivals();
+        if (!whole && !effort.exact && job.enough == kInfinity) borrow(job, wanted, spare);
     }
 
-    /// Adds the search engine's `count` best words, and returns whether it proved the first. Only
-    /// a lone word can become the decision, which must not depend on the length of a list.
-    bool borrow(Job job, size_t lane, size_t count, size_t candidates) {
-        const bool has_list = Shortlist::size_for(job.result, job.list_size) > 1;
+    /// Hands in the search engine's `count` best words, and with them the ordinary decoders'.
+    void borrow(Job job, size_t count, size_t candidates) {
+        const size_t k = job.code->k();
         float unseen = 0;
-        job.result = Result::list;
+        job.result = count == 1 ? Result::decision : Result::list;
         job.list_size = count;
-        job.messages = at_least(messages_, count * job.code->k());
+        job.messages = at_least(messages_, count * k);
         job.values = at_least(scores_, count);
         job.gaps = &unseen;
         job.effort = {candidates, candidates, candidates, false};
+        job.enough = kInfinity;
+        job.gates = nullptr;
         spare_->run(job);
-        std::set<std::vector<uint64_t>> known;
-        std::vector<uint64_t> packed(lister_.best_inputs.size());
-        if (lister_.found) known.insert(lister_.best_inputs);
-        for (size_t rank = 0; has_list && rank < lister_.seen.size(); ++rank)
-            known.emplace(lister_.seen.pattern(rank), lister_.seen.pattern(rank) + packed.size());
         for (size_t rank = 0; rank < count; ++rank) {
-            plan_.outer.encode(job.message(0, rank), inputs_.data());
-            std::fill(packed.begin(), packed.end(), 0);
-            for (size_t i = 0; i < plan_.steps; ++i)
-                packed[i / 64] |= uint64_t{inputs_[i]} << i % 64;
-            if (known.count(packed) != 0) continue;
-            plan_.code.encode(job.message(0, rank), word_.data());
-            float cost = 0;
-            for (size_t i = 0; i < word_.size(); ++i)
-                cost += block_.rows[2 * i + word_[i]].lane[lane];
-            lister_.offer(count == 1 ? cost : std::max(cost, lister_.best), packed.data());
+            std::copy_n(job.message(0, rank), k, findings_.draft());
+            count == 1 ? (void)findings_.propose() : findings_.add_rival();
         }
-        return unseen == 0;
+        if (count == 1 && unseen == 0) findings_.conclude();
     }
 
     /// The trellis gives the mass of all paths. Of those not listed, one in 2^checks is a word.
     float posterior(double log_mass, double scale, size_t candidates) {
-        if (lister_.best == kInfinity) {
+        if (findings_.cost() == kInfinity) {
             return std::ldexp(1.0F, -static_cast<int>(plan_.outer.generator().rows()));
         }
         const double all = std::exp(log_mass + scale * lister_.first_cost);
@@ -156,81 +145,44 @@ private:
             const auto paths = static_cast<double>(lister_.spent());
             unseen = std::max(unseen, std::ldexp(paths, -static_cast<int>(plan_.checks)));
         }
+        if (!findings_.is_proved()) unseen = std::exp(distrust_.raise(std::log(unseen)));
         return static_cast<float>(1 / (1 + rivals + unseen));
     }
 
-    void write(const uint64_t* packed, uint8_t* message) {
-        for (size_t i = 0; i < plan_.steps; ++i) inputs_[i] = (packed[i / 64] >> i % 64) & 1;
-        plan_.outer.recover(inputs_.data(), message);
-    }
-
     const ListingPlan& plan_;
+    const Distrust& distrust_;
     std::unique_ptr<Searcher> spare_;
     CostBlock block_;
     Tables tables_;
     Lister lister_;
-    std::vector<uint8_t> inputs_;
-    std::vector<uint8_t> word_;
+    Findings findings_;
     std::vector<uint8_t> messages_;
     std::vector<float> scores_;
 };
 
-double places_of(const Chain& chain) {
-    return static_cast<double>(chain.encoder.steps * chain.states());
-}
-
-/// For a frame of noise, where one path in 2^checks is a word, and each is listed about twice.
-double cycles_in_noise(const Chain& chain, double words) {
-    const double paths = words * std::exp2(chain.checks);
-    const double tables = std::min(static_cast<double>(chain.starts()), kTablesInNoise + paths);
-    return kStateCycles * places_of(chain) * tables + 2 * kPathCycles * paths;
-}
-
-/// Listing gains on the search by what the inner code corrects. So that must have as many checks as
-/// the outer, and well more than any code with so many states has anyway.
-bool corrects_well(const Chain& chain) {
-    const ShiftRegister& encoder = chain.encoder;
-    return encoder.memory > 0 && 2 * encoder.memory <= encoder.steps &&
-           encoder.outputs.size() >= encoder.steps + std::max(chain.checks, 3 * encoder.memory);
-}
-
-/// Of the code's own generator and the inner codes that it knows of, the quickest to list.
-std::optional<Chain> best_chain(const Linear& code) {
-    std::optional<Chain> best;
-    const auto rank = [](const Chain& chain) {
-        return std::pair(!corrects_well(chain), cycles_in_noise(chain, 1));
-    };
-    const auto consider = [&](const Matrix& inner) {
-        auto encoder = ShiftRegister::of(inner);
-        if (!encoder || (encoder->tail_biting && encoder->steps < Chain::kLeastMemory)) return;
-        Chain chain{&inner, std::move(*encoder), inner.rows() - code.generator().rows()};
-        const double places = places_of(chain);
-        if (places >= Table::kMostForks) return;
-        if (places * static_cast<double>(chain.starts()) > kMostPlaces) return;
-        if (!best || rank(chain) < rank(*best)) best = std::move(chain);
-    };
-    consider(code.generator());
-    for (const Matrix& inner : code.inner_codes()) consider(inner);
-    return best;
+Chain chain_of(const Linear& code) {
+    std::optional<Chain> chain = Chain::of(code);
+    if (!chain) refuse("it needs a code with a small trellis, or one that then() has put in front");
+    return std::move(*chain);
 }
 
 class ListingEngine : public Engine {
 public:
-    ListingEngine(Code code, Chain chain, std::unique_ptr<Engine> spare)
-        : code_(std::move(code)), chain_(std::move(chain)), spare_(std::move(spare)) {}
+    ListingEngine(Code code, const Metric& metric)
+        : code_(std::move(code)), spare_(code_, metric), chain_(chain_of(code_.linear())) {}
 
     /// For a good frame, whose runners-up are as hard to find as a word in noise.
     Estimate estimate(Result result, size_t list_size) const override {
         const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
         const auto n = static_cast<double>(code_.n());
         const auto starts = static_cast<double>(chain_.starts());
-        const double places = places_of(chain_);
+        const double places = chain_.places();
         const double tables = std::min(starts, kTablesOnAGoodFrame);
-        Estimate estimate = spare_->estimate(result, list_size);
+        Estimate estimate = spare_.estimate(result, list_size);
         estimate.operations = 4 * places * tables;
-        estimate.most_cycles = kPositionCycles * n + cycles_in_noise(chain_, wanted);
+        estimate.most_cycles = kPositionCycles * n + chain_.cycles_in_noise(wanted);
         estimate.cycles = kPositionCycles * n + kStateCycles * places * tables +
-                          2 * kPathCycles * (wanted - 1) * std::exp2(chain_.checks);
+                          2 * kPathCycles * (wanted - 1) * chain_.paths_for_a_word();
         estimate.candidate_cycles = kPathCycles;
         estimate.counts_candidates = true;
         estimate.memory += (sizeof(float) + sizeof(Table::Fork)) * places * (starts + 1) +
@@ -240,37 +192,33 @@ public:
 
     Service service() const override {
         Service service;
-        service.beats_search = corrects_well(chain_);
+        service.beats_search = chain_.corrects_well();
         service.gives_llrs = service.fills_erasures = false;
         return service;
     }
 
     void prepare(Result result) override {
-        spare_->prepare(result);
+        spare_.prepare(result);
         if (!plan_) plan_ = std::make_unique<ListingPlan>(code_.linear(), chain_);
     }
 
+    void prepare_unproved(Result result) override { spare_.prepare_unproved(result); }
+
     std::unique_ptr<Searcher> searcher() const override {
-        return std::make_unique<ListingSearcher>(*plan_, spare_->searcher());
+        return std::make_unique<ListingSearcher>(*plan_, spare_);
     }
 
 private:
     Code code_;
+    SearchEngine spare_;  // it has the same needs
     Chain chain_;
-    std::unique_ptr<Engine> spare_;
     std::unique_ptr<ListingPlan> plan_;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> listing_engine(const Code& code, const Metric& metric) {
-    std::unique_ptr<Engine> spare = search_engine(code, metric);  // it has the same needs
-    std::optional<Chain> chain = best_chain(code.linear());
-    if (!chain) {
-        refuse("it needs a code with a small trellis, or one that then() has put at most ",
-               Linear::kMostOuterChecks, " checks in front of");
-    }
-    return std::make_unique<ListingEngine>(code, std::move(*chain), std::move(spare));
+    return std::make_unique<ListingEngine>(code, metric);
 }
 
 }  // namespace gr::mailman::detail

@@ -32,13 +32,14 @@ Lister::Lister(const ListingPlan& plan, Tables& tables)
       detours_(plan.steps),
       inputs_(best_inputs.size()) {}
 
-void Lister::start(size_t wanted, float scale) {
+void Lister::start(size_t wanted, float scale, float first_horizon) {
+    horizon = first_horizon;
     wanted_ = wanted;
     scale_ = scale;
     if (wanted > 1) seen.reset(wanted);
     best = kInfinity;
     found = false;
-    best_start_ = tables_.best_start();
+    best_start_ = tables_.best_start(horizon);
     floor = first_cost = tables_.bound(best_start_);
     listed = {};
     stride_ = 0;
@@ -51,6 +52,22 @@ bool Lister::find_rest(size_t candidates) {
     const bool proved = run(Aim::rest, candidates);
     seen.settle();
     return proved;
+}
+
+bool Lister::find_ties(size_t candidates) {
+    aim_ = Aim::best;
+    // Ties that were added in another order differ by their rounding.
+    constexpr float kRounding = 1e-5F;
+    stride_ = kRounding * floor;
+    last_work_ = candidates;
+    advance(candidates);
+    return found && floor >= best;
+}
+
+const uint64_t* Lister::best_path() {
+    table_ = &tables_.of(best_start_);
+    root_ = table_->first(best_start_);
+    return trace(0);
 }
 
 bool Lister::list_more(size_t candidates) {
@@ -70,7 +87,7 @@ double Lister::extrapolated_mass() const {
 
 float Lister::goal() const {
     if (aim_ == Aim::mass) return kInfinity;
-    return aim_ == Aim::best ? best : seen.limit();
+    return std::min(aim_ == Aim::best ? best : seen.limit(), horizon);
 }
 
 bool Lister::run(Aim aim, size_t candidates) {
@@ -138,14 +155,16 @@ bool Lister::out_of_work() {
 /// The path has taken `depth` detours, and goes the best way from `fork` on.
 void Lister::visit(uint32_t fork, float cost, uint32_t syndrome, size_t depth) {
     ++spent_;
+    const bool is_word =
+        syndrome == 0 && (plan_.further.empty() || plan_.passes_checks(trace(depth)));
     if (scale_ > 0) {
         const double mass = std::exp(-double{scale_} * (cost - first_cost));
         masses_.paths += mass;
-        masses_.words += syndrome == 0 ? mass : 0;
-        if (syndrome == 0 && aim_ == Aim::mass)
+        masses_.words += is_word ? mass : 0;
+        if (is_word && aim_ == Aim::mass)
             masses_.over_best += std::exp(-double{scale_} * (cost - best));
     }
-    if (syndrome == 0 && cost >= floor) keep(cost, depth);
+    if (is_word && cost >= floor) keep(cost, depth);
     Table& table = *table_;
     float refused = kInfinity;
     for (; cost + table[fork].least < ceiling_; fork = table[fork].next) {
@@ -165,8 +184,8 @@ void Lister::visit(uint32_t fork, float cost, uint32_t syndrome, size_t depth) {
     refused_ = std::min({refused_, refused, cost + table[fork].least});
 }
 
-void Lister::keep(float cost, size_t depth) {
-    if (cost >= (wanted_ > 1 ? seen.limit() : best)) return;
+/// The inputs of the path that has taken the first `depth` detours.
+const uint64_t* Lister::trace(size_t depth) {
     std::fill(inputs_.begin(), inputs_.end(), 0);
     uint32_t fork = root_;
     for (size_t step = 0, taken = 0; step < plan_.steps; ++step) {
@@ -176,16 +195,19 @@ void Lister::keep(float cost, size_t depth) {
         taken += turns ? 1 : 0;
         fork = turns ? here.other : here.next;
     }
-    offer(cost, inputs_.data());
-    ceiling_ = std::min(ceiling_, goal());
+    return inputs_.data();
 }
 
-void Lister::offer(float cost, const uint64_t* inputs) {
+void Lister::keep(float cost, size_t depth) {
+    if (cost >= (wanted_ > 1 ? seen.limit() : best)) return;
+    const uint64_t* inputs = trace(depth);
     if (wanted_ > 1) seen.offer(cost, inputs);
-    if (found && cost >= best) return;
-    found = true;
-    best = cost;
-    std::copy_n(inputs, best_inputs.size(), best_inputs.begin());
+    if (cost < best) {
+        found = true;
+        best = cost;
+        best_inputs = inputs_;
+    }
+    ceiling_ = std::min(ceiling_, goal());
 }
 
 }  // namespace gr::mailman::detail

@@ -13,15 +13,18 @@ public:
     Lister(const ListingPlan& plan, Tables& tables);
 
     /// `seen` keeps the `wanted` best words. Unless `scale` is 0, `listed` is kept up too.
-    void start(size_t wanted, float scale);
+    /// Proofs reach only as far as `first_horizon`.
+    void start(size_t wanted, float scale, float first_horizon);
     /// Each goes on until the frame has had that many candidates, and returns whether it has a
     /// proof: for the best word, and for all that are wanted.
     bool find_best(size_t candidates);
     bool find_rest(size_t candidates);
     /// One more pass, for `listed`. Returns whether another could follow.
     bool list_more(size_t candidates);
-    /// Takes in a word that was found in some other way, and is not in `seen`.
-    void offer(float cost, const uint64_t* inputs);
+    /// The first pass alone, over the paths that tie for the best. Returns whether it has a proof.
+    bool find_ties(size_t candidates);
+    /// The packed inputs of the best path, which need not be a word.
+    const uint64_t* best_path();
 
     /// The likelihood of the paths not seen, relative to the best word's, if their number goes on
     /// growing with their cost as it has.
@@ -42,6 +45,7 @@ public:
     bool found = false;
     float first_cost = 0;  ///< of the best path
     float floor = 0;       ///< no path that has not been seen costs less
+    float horizon = 0;     ///< no word that costs more is of any use
     Masses listed;
 
 private:
@@ -51,6 +55,7 @@ private:
     void advance(size_t candidates);
     bool pass(float ceiling, size_t stop_at);
     void visit(uint32_t fork, float cost, uint32_t syndrome, size_t depth);
+    const uint64_t* trace(size_t depth);
     void keep(float cost, size_t depth);
     bool out_of_work();
     float goal() const;

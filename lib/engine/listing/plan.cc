@@ -1,7 +1,12 @@
 #include "engine/listing/plan.h"
 
-#include <algorithm>
+#include <gnuradio/mailman/limits.h>
 
+#include <algorithm>
+#include <array>
+#include <random>
+
+#include "support/bits.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman::detail {
@@ -72,9 +77,19 @@ ListingPlan::ListingPlan(const Linear& code, const Chain& chain)
       outer(outer_code(code.generator(), *chain.inner)),
       syndromes(steps),
       first_output(1) {
+    const size_t words = divide_up(steps, 64);
+    further.resize((checks - std::min(checks, kSyndromeBits)) * words);
+    std::mt19937 random;  // NOLINT(cert-*): plans must be the same everywhere
+    for (size_t check = 0; check < checks; ++check) {
+        const uint32_t mark = check < kSyndromeBits ? 1U << check : random();
+        for (size_t step = 0; step < steps; ++step) {
+            if (outer.parity_check().at(check, step) == 0) continue;
+            syndromes[step] ^= mark;
+            if (check >= kSyndromeBits)
+                further[(check - kSyndromeBits) * words + step / 64] |= uint64_t{1} << step % 64;
+        }
+    }
     for (size_t step = 0; step < steps; ++step) {
-        for (size_t check = 0; check < checks; ++check)
-            syndromes[step] |= uint32_t{outer.parity_check().at(check, step)} << check;
         RowBits bits;
         for (size_t position = 0; position < chain.encoder.outputs.size(); ++position) {
             const auto [own_step, taps] = chain.encoder.outputs[position];
@@ -88,6 +103,22 @@ ListingPlan::ListingPlan(const Linear& code, const Chain& chain)
             rows.push_back(row_count + bits.row(branch));
         row_count += bits.rows();
     }
+}
+
+bool ListingPlan::passes_checks(const uint64_t* inputs) const {
+    const size_t words = divide_up(steps, 64);
+    for (size_t first = 0; first < further.size(); first += words) {
+        uint64_t sum = 0;
+        for (size_t w = 0; w < words; ++w) sum ^= further[first + w] & inputs[w];
+        if (__builtin_parityll(sum) != 0) return false;
+    }
+    return true;
+}
+
+void ListingPlan::write_message(const uint64_t* inputs, uint8_t* message) const {
+    std::array<uint8_t, limits::length> bits;  // NOLINT(*-member-init): filled just below
+    for (size_t i = 0; i < steps; ++i) bits[i] = inputs[i / 64] >> i % 64 & 1;
+    outer.recover(bits.data(), message);
 }
 
 }  // namespace gr::mailman::detail

@@ -1,23 +1,9 @@
 #pragma once
 
 #include "code/linear.h"
-#include "code/shift_register.h"
+#include "engine/listing/chain.h"
 
 namespace gr::mailman::detail {
-
-/// A code as some checks on the inputs of a shift register.
-struct Chain {
-    /// Two groups of states make the smallest butterfly, so a shorter register is padded.
-    static constexpr size_t kLeastMemory = 4;
-
-    size_t states() const { return size_t{1} << std::max(encoder.memory, kLeastMemory); }
-    /// A tail-biting path starts in the state that it ends in. Any other starts in state 0.
-    size_t starts() const { return encoder.tail_biting ? states() : 1; }
-
-    const Matrix* inner;
-    ShiftRegister encoder;
-    size_t checks;
-};
 
 /// A state is the last inputs, the newest in bit 0. States go in **groups** of eight, and the
 /// branches that leave a group on one input share a row of eight costs. A step has few distinct
@@ -26,6 +12,12 @@ struct ListingPlan {
     static constexpr size_t kGroup = 8;
 
     ListingPlan(const Linear& code, const Chain& chain);
+
+    static constexpr size_t kSyndromeBits = 32;
+
+    /// For packed inputs whose syndrome is 0. Only with more checks than it has bits can they fail.
+    bool passes_checks(const uint64_t* inputs) const;
+    void write_message(const uint64_t* inputs, uint8_t* message) const;
 
     struct Output {
         uint16_t position;
@@ -41,7 +33,8 @@ struct ListingPlan {
     size_t starts;
     size_t checks;
     Linear outer;                     ///< from messages to inputs
-    std::vector<uint32_t> syndromes;  ///< of each input
+    std::vector<uint32_t> syndromes;  ///< of each input; further checks are hashed in
+    std::vector<uint64_t> further;    ///< those checks, packed
 
     std::vector<Output> outputs;       ///< step after step
     std::vector<size_t> first_output;  ///< of each step, and then the end

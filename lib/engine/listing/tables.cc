@@ -96,10 +96,10 @@ Table& Tables::of(size_t start) {
     return table;
 }
 
-size_t Tables::best_start() {
+size_t Tables::best_start(float horizon) {
     for (;;) {
         const size_t start = std::min_element(bounds_.begin(), bounds_.end()) - bounds_.begin();
-        if (built_[start] != nullptr || bounds_[start] == kInfinity) return start;
+        if (built_[start] != nullptr || bounds_[start] >= horizon) return start;
         of(start);
     }
 }

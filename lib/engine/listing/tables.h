@@ -69,8 +69,8 @@ public:
     /// No path from this state costs less. Once it has a table, its best path costs just this.
     float bound(size_t start) const { return bounds_[start]; }
     Table& of(size_t start);
-    /// The state that the best path starts from.
-    size_t best_start();
+    /// The state that the best path starts from, unless no path costs less than `horizon`.
+    size_t best_start(float horizon);
 
 private:
     float& cost(size_t state) {

@@ -14,16 +14,25 @@ constexpr double kMostDoubt = 0.06;
 // On hard bits the walk has no reliable positions to start from, so both bars are this much lower.
 constexpr double kHardFactor = 3;
 
-class PolarEngine : public Engine {
+PolarPlan plan_of(const Linear& code) {
+    const std::vector<size_t>& places = code.polar_places();
+    if (places.empty() || std::count(places.begin(), places.end(), Linear::kNoPlace) != 0) {
+        refuse(
+            "it needs a code whose length is a power of two, or such a code punctured, shortened, "
+            "repeated or with another in front");
+    }
+    return PolarPlan::of(code);
+}
+
+class PolarEngine : public SearchEngine {
 public:
-    PolarEngine(Code code, std::unique_ptr<Engine> search, bool is_hard)
-        : code_(std::move(code)),
-          search_(std::move(search)),
-          is_hard_(is_hard),
-          plan_(PolarPlan::of(code_.linear())) {}
+    PolarEngine(Code code, const Metric& metric)
+        : SearchEngine(std::move(code), metric),
+          is_hard_(metric.hamming_scale.has_value()),
+          plan_(plan_of(code_.linear())) {}
 
     Estimate estimate(Result result, size_t list_size) const override {
-        Estimate estimate = search_->estimate(result, list_size);
+        Estimate estimate = SearchEngine::estimate(result, list_size);
         estimate.operations = static_cast<double>(plan_.size() * (plan_.levels + 1));
         estimate.memory += PolarTree::kMostBytes;
         return estimate;
@@ -39,37 +48,26 @@ public:
         return service;
     }
 
-    void prepare(Result /*result*/) override {
-        if (search_plan_) return;
-        ahead_ = costs_ahead(plan_);
-        search_plan_ = std::make_unique<SearchPlan>(code_.linear());
-    }
-
-    std::unique_ptr<Searcher> searcher() const override {
-        return search_searcher(*search_plan_, [this](Basis& basis, Walk& walk) {
-            return std::make_unique<Relay>(std::make_unique<PolarTree>(plan_, ahead_), basis, walk);
-        });
+    void prepare(Result result) override {
+        if (ahead_.empty()) ahead_ = costs_ahead(plan_);
+        SearchEngine::prepare(result);
     }
 
 private:
-    Code code_;
-    std::unique_ptr<Engine> search_;  // for its estimates
+    bool has_partner() const override { return true; }
+    std::unique_ptr<Partner> partner(Basis& basis, Walk& walk) const override {
+        return std::make_unique<Relay>(std::make_unique<PolarTree>(plan_, ahead_), basis, walk);
+    }
+
     bool is_hard_;
     PolarPlan plan_;
     std::vector<float> ahead_;
-    std::unique_ptr<SearchPlan> search_plan_;
 };
 
 }  // namespace
 
 std::unique_ptr<Engine> polar_engine(const Code& code, const Metric& metric) {
-    std::unique_ptr<Engine> search = search_engine(code, metric);  // it has the same needs
-    if (code.linear().polar_places().empty()) {
-        refuse(
-            "it needs a code whose length is a power of two, or such a code punctured, shortened, "
-            "repeated or with another in front; a code that was saved has forgotten those steps");
-    }
-    return std::make_unique<PolarEngine>(code, std::move(search), metric.hamming_scale.has_value());
+    return std::make_unique<PolarEngine>(code, metric);
 }
 
 }  // namespace gr::mailman::detail

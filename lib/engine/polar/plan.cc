@@ -15,6 +15,7 @@ namespace {
 constexpr double kErasedShare = 0.75;
 // Further readings are tried while all their eliminations take at most about a second.
 constexpr double kMostSteps = 5e10;
+constexpr size_t kLongestCrc = 32;
 
 /// Calls `join` on the pairs of each stage, from the outputs to the inputs.
 template <class T, class Join>
@@ -116,14 +117,20 @@ PolarPlan placed(const Linear& code, const std::vector<size_t>& places, size_t l
     plan.unsent = shortened ? kInfinity : 0;
     std::vector<bool> taken(plan.size());
     for (size_t i = 0; i < places.size(); ++i) {
+        if (places[i] == Linear::kNoPlace) continue;
         (taken[places[i]] ? plan.repeats : plan.positions)
             .push_back(
                 {static_cast<uint16_t>(i), static_cast<uint16_t>(places[i]), code.offset()[i]});
         taken[places[i]] = true;
     }
-    Matrix rows =
-        input_rows(code, plan, shortened ? std::vector<size_t>() : complement(places, plan.size()));
+    std::vector<size_t> punctured;
+    for (size_t place = 0; place < plan.size() && !shortened; ++place) {
+        if (!taken[place]) punctured.push_back(place);
+    }
+    Matrix rows = input_rows(code, plan, punctured);
     plan.pivots = rows.reduce();
+    // Positions without a place may be all that tells two messages apart.
+    while (!plan.pivots.empty() && plan.pivots.back() >= plan.size()) plan.pivots.pop_back();
     plan.rows = first_columns(rows, plan.size());
     plan.messages = rows.select_columns(complement(complement({}, plan.size()), rows.columns()));
     add_leaves(plan, 0, levels);
@@ -131,7 +138,17 @@ PolarPlan placed(const Linear& code, const std::vector<size_t>& places, size_t l
     return plan;
 }
 
+/// The inputs that are not 0 in every word.
+std::vector<size_t> active_inputs(const PolarPlan& plan) {
+    std::vector<uint64_t> any(plan.words);
+    for (size_t i = 0; i < plan.rows.size(); ++i) any[i % plan.words] |= plan.rows[i];
+    std::vector<size_t> inputs;
+    for_each_bit(any.data(), plan.words, [&](size_t input) { inputs.push_back(input); });
+    return inputs;
+}
+
 size_t bit_reversed(size_t place, size_t levels) {
+    if (place == Linear::kNoPlace) return place;
     size_t reversed = 0;
     for (size_t bit = 0; bit < levels; ++bit) reversed = 2 * reversed + (place >> bit & 1);
     return reversed;
@@ -142,7 +159,9 @@ size_t bit_reversed(size_t place, size_t levels) {
 PolarPlan PolarPlan::of(const Linear& code) {
     std::vector<size_t> places = code.polar_places();
     size_t levels = 0;
-    while (*std::max_element(places.begin(), places.end()) >> levels != 0) ++levels;
+    for (const size_t place : places) {
+        while (place != Linear::kNoPlace && place >> levels != 0) ++levels;
+    }
     PolarPlan best = placed(code, places, levels, false);
     const bool is_whole = best.positions.size() == best.size();
     const auto rows = static_cast<double>(best.pivots.size() + best.size() - best.positions.size());
@@ -161,10 +180,29 @@ PolarPlan PolarPlan::of(const Linear& code) {
     return best;
 }
 
+PolarPlan PolarPlan::without_checks() const {
+    PolarPlan inner = *this;
+    inner.pivots = active_inputs(*this);
+    inner.rows.assign(inner.pivots.size() * words, 0);
+    for (size_t r = 0; r < inner.pivots.size(); ++r)
+        inner.rows[r * words + inner.pivots[r] / 64] = uint64_t{1} << inner.pivots[r] % 64;
+    inner.messages.reset();
+    inner.leaves.clear();
+    add_leaves(inner, 0, levels);
+    return inner;
+}
+
+size_t PolarPlan::outer_checks() const { return active_inputs(*this).size() - pivots.size(); }
+
+bool PolarPlan::is_polar() const {
+    return outer_checks() <= std::max(kLongestCrc, (positions.size() - pivots.size()) / 2);
+}
+
 void PolarPlan::write_message(const uint64_t* inputs, uint8_t* message) const {
-    const size_t k = pivots.size();
+    const size_t k = messages->rows();
     std::array<uint8_t, limits::length> free;  // NOLINT(*-member-init): filled just below
-    for (size_t r = 0; r < k; ++r) free[r] = inputs[pivots[r] / 64] >> pivots[r] % 64 & 1;
+    for (size_t r = 0; r < k; ++r)
+        free[r] = r < pivots.size() ? inputs[pivots[r] / 64] >> pivots[r] % 64 & 1 : 0;
     std::fill_n(message, k, 0);
     messages->accumulate(free.data(), message);
 }

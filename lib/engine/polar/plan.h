@@ -30,6 +30,14 @@ struct PolarPlan {
     /// `doubt`.
     static PolarPlan of(const Linear& code);
 
+    /// The same code without its outer checks, so that every input is free or always 0. It has no
+    /// messages.
+    PolarPlan without_checks() const;
+    /// The inputs that follow others, as those of a CRC do.
+    size_t outer_checks() const;
+    /// Whether those are few. In a code that merely has the length, nearly all checks are such.
+    bool is_polar() const;
+
     size_t size() const { return size_t{1} << levels; }
     const uint64_t* row(size_t number) const { return &rows[number * words]; }
     void write_message(const uint64_t* inputs, uint8_t* message) const;

@@ -31,16 +31,22 @@ Relay::Relay(std::unique_ptr<PolarTree> tree, Basis& basis, Walk& walk)
       first_round_(kLeastRound + basis.plan.n * basis.plan.k / kBitsForACandidate),
       message_(basis.plan.k) {}
 
-void Relay::skip(const Row* costs, size_t lane) {
-    tree_->load(costs, lane);
+void Relay::skip(const Findings& findings) {
+    tree_->load(findings.costs(), findings.lane());
     proved_ = false;
 }
 
-bool Relay::start(const Row* costs, size_t lane, size_t candidates) {
-    tree_->load(costs, lane);
-    tree_->start(1, kInfinity);
-    proved_ = tree_turn(std::min(candidates, first_round_), kInfinity);
-    return proved_;
+void Relay::start(Findings& findings, size_t candidates) {
+    tree_->load(findings.costs(), findings.lane());
+    tree_->start(1, findings.gate());
+    proved_ = tree_turn(std::min(candidates, first_round_), kInfinity) ||
+              tree_->run(tree_->least_candidates());
+    if (!proved_) return;
+    if (tree_->seen.size() > 0) {
+        tree_->write_message(0, findings.draft());
+        findings.propose();
+    }
+    findings.conclude();
 }
 
 bool Relay::tree_turn(size_t candidates, float ceiling) {
@@ -56,7 +62,6 @@ const uint64_t* Relay::pattern_of(size_t rank) {
 }
 
 bool Relay::find_best(size_t candidates, bool with_ties) {
-    const bool has_decided = proved_;
     size_t charged = 0;
     for (size_t end = std::min(candidates, first_round_);;) {
         walk_.charge(tree_->spent() - charged);
@@ -65,12 +70,9 @@ bool Relay::find_best(size_t candidates, bool with_ties) {
             const uint64_t* pattern = pattern_of(0);
             walk_.challenge(pattern);
             walk_.add_to_list(pattern, with_ties);
-            // A plain decision has been made without the walk, so that word must win any tie.
-            if (has_decided)
-                std::copy_n(pattern, walk_.best_pattern.size(), walk_.best_pattern.begin());
         }
         if (proved_ || walk_.find_best(end)) return true;
-        if (end == candidates) return tree_->floor >= walk_.best;
+        if (end == candidates) return tree_->floor >= std::min(walk_.best, walk_.horizon);
         end = end > candidates / kRoundGrowth ? candidates : end * kRoundGrowth;
         proved_ = tree_turn(end - std::min(end, walk_.spent()), walk_.best);
     }
@@ -83,8 +85,9 @@ bool Relay::find_rest(const Job& job, size_t wanted, float scale, size_t candida
         std::max(share_of(std::min(left, job.effort.rest), kTreeShare),
                  std::min(share_of(left, kHopefulShare), kRestFactor * tree_->worked()));
     const bool is_posterior = job.result == Result::posterior;
-    tree_->start(wanted, is_posterior ? walk_.best + kPosteriorNats / scale : kInfinity);
-    const bool whole = tree_->run(own) && tree_->seen.size() == wanted;
+    tree_->start(wanted, is_posterior ? walk_.best + kPosteriorNats / scale : walk_.horizon);
+    const bool whole =
+        tree_->run(own) && (tree_->seen.size() == wanted || walk_.horizon < kInfinity);
     walk_.charge(tree_->spent());
     for (size_t rank = 0; rank < tree_->seen.size(); ++rank) {
         walk_.add_to_list(pattern_of(rank), !job.is_sum());

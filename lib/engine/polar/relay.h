@@ -11,9 +11,8 @@ class Relay : public Partner {
 public:
     Relay(std::unique_ptr<PolarTree> tree, Basis& basis, Walk& walk);
 
-    bool start(const Row* costs, size_t lane, size_t candidates) override;
-    void skip(const Row* costs, size_t lane) override;
-    void write_message(uint8_t* message) const override { tree_->write_message(0, message); }
+    void start(Findings& findings, size_t candidates) override;
+    void skip(const Findings& findings) override;
     bool find_best(size_t candidates, bool with_ties) override;
     bool find_rest(const Job& job, size_t wanted, float scale, size_t candidates) override;
     double floor() const override { return std::max<double>(walk_.floor, tree_->floor); }

@@ -15,6 +15,7 @@ namespace {
 // These take as long as so many of the walk's candidates.
 constexpr size_t kLeafCandidates = 3;
 constexpr size_t kDiveCandidates = 14;
+constexpr size_t kLeastDives = 2;
 constexpr size_t kForksBetweenPolls = 1 << 12;
 
 // What is expected of a path comes from this many frames, at an Eb/N0 of 2 dB.
@@ -130,6 +131,10 @@ void PolarTree::load(const Row* costs, size_t lane) {
 }
 
 size_t PolarTree::worked() const { return spent_ + kLeafCandidates * plan_.leaves.size(); }
+
+size_t PolarTree::least_candidates() const {
+    return kLeastDives * kLeafCandidates * plan_.leaves.size();
+}
 
 /// By Hoeffding's bound.
 bool PolarTree::stands_out() const {

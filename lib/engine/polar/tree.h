@@ -40,6 +40,9 @@ public:
     /// Since start(), without its first dive and with it.
     size_t spent() const { return spent_; }
     size_t worked() const;
+    /// What it gets at any budget. Successive cancellation meets ties, and this tries their other
+    /// sides.
+    size_t least_candidates() const;
 
     Seen seen;        ///< as inputs. A word that contradicts a pinned bit is never there.
     float floor = 0;  ///< no word that is not in `seen` costs less; 0 until it has run

@@ -4,9 +4,6 @@
 
 namespace gr::mailman::detail {
 
-/// Turning this many patterns into messages, or back, takes a blink even for the longest code.
-constexpr size_t kWordsBetweenPolls = 64;
-
 /// One frame, reduced. Each **pattern** of flips on its k most reliable independent positions gives
 /// one codeword, which costs the pattern's own weights plus those of the checks that it flips.
 /// Bit j of a pattern is the j-th lightest of those positions.

@@ -85,14 +85,14 @@ double Belief::tilted_scale(const Walk& walk) const {
     return scale;
 }
 
-void Belief::weigh(const Walk& walk, float scale) {
+void Belief::weigh(const Walk& walk, float scale, const Distrust& distrust) {
     scale_ = scale;
     double seen = 0;
     for (size_t rank = 0; rank < walk.seen.size(); ++rank) {
         seen += std::exp(-scale_ * gap(walk.best, walk.seen.cost(rank)));
     }
     log_seen_ = std::log(seen);
-    log_unseen_ = walk.best < kInfinity ? log_unseen(walk) : 0;
+    log_unseen_ = walk.best < kInfinity ? distrust.raise(log_unseen(walk)) : 0;
 }
 
 bool Belief::is_settled() const {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "engine/engine.h"
+#include "engine/search/distrust.h"
 #include "engine/search/walk.h"
 
 namespace gr::mailman::detail {
@@ -18,7 +18,7 @@ public:
     explicit Belief(Basis& basis);
 
     /// `scale` is in nats for a unit of cost.
-    void weigh(const Walk& walk, float scale);
+    void weigh(const Walk& walk, float scale, const Distrust& distrust);
     /// Whether it hardly matters if the code has ten times more unseen words than a random one.
     bool is_settled() const;
     float posterior() const;

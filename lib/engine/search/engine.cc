@@ -2,7 +2,6 @@
 // little work on a good frame, and knows when it is done.
 #include "engine/search/engine.h"
 
-#include <cfloat>
 #include <cmath>
 
 #include "engine/search/belief.h"
@@ -12,16 +11,32 @@
 namespace gr::mailman::detail {
 namespace {
 
+// Berlekamp and Massey's algorithm proves few soft frames. It goes first on them only if it is this
+// many times quicker than an elimination.
+constexpr double kAlgebraSpeedup = 2;
+
+/// From a frame's samples to its basis.
+double reduction_cycles(const Code& code) {
+    const auto n = static_cast<double>(code.n());
+    const auto k = static_cast<double>(code.k());
+    return 150 + 10 * n + k * (n - k) / n * (20 + k * std::ceil((n - k) / 64) / 3);
+}
+
 class SearchSearcher : public Searcher {
 public:
-    SearchSearcher(const SearchPlan& plan, const MakePartner& partner)
-        : plan_(plan),
-          block_(Layout(2, plan.n)),
-          sliced_(plan),
-          basis_(plan),
+    template <class MakePartner>
+    SearchSearcher(const SearchTables& tables, const MakePartner& partner)
+        : tables_(tables),
+          plan_(tables.plan),
+          block_(Layout(2, plan_.n)),
+          sliced_(plan_),
+          basis_(plan_),
           walk_(basis_),
           belief_(basis_),
-          partner_(partner ? partner(basis_, walk_) : nullptr) {}
+          findings_(plan_.code),
+          partner_(partner(basis_, walk_)) {
+        if (tables.algebra) algebra_.emplace(*tables.algebra);
+    }
 
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
@@ -31,9 +46,13 @@ public:
             bool sorted = false;
             for (size_t lane = 0; lane < part.frames; ++lane) {
                 if (plan_.n > 256) poll_interrupt();
-                if (decides_unsorted(part, lane)) continue;
-                if (!std::exchange(sorted, true)) sort_keys(plan_, part.frames, sliced_);
-                search(part, lane);
+                findings_.start(part, block_, lane);
+                try_unsorted(part, lane);
+                if (!is_complete(part)) {
+                    if (!std::exchange(sorted, true)) sort_keys(plan_, part.frames, sliced_);
+                    search(part, lane);
+                }
+                findings_.write();
             }
         }
     }
@@ -45,90 +64,136 @@ private:
         return failed == 0;
     }
 
-    /// Returns whether it has written a decision, which a codeword or the partner can give without
-    /// sorting. Any other result takes the same first steps, so that it names the same word.
-    bool decides_unsorted(const Job& job, size_t lane) {
-        const bool is_decision = job.result == Result::decision;
+    /// A margin that need only be `enough` often follows from the designed distance.
+    bool is_complete(const Job& job) {
+        if (job.enough < kInfinity && algebra_ && findings_.is_proved() && !findings_.is_complete())
+            algebra_->bound(findings_);
+        return findings_.is_complete();
+    }
+
+    /// The ways to a decision that need no sorting. Every result takes the same steps to its best
+    /// word, here and in search(), so that all name the same one.
+    void try_unsorted(const Job& job, size_t lane) {
         if (is_codeword(lane)) {
-            if (is_decision) basis_.write_sliced(sliced_, lane, job.message(lane));
-            if (!is_decision && partner_) partner_->skip(block_.rows.data(), lane);
-            return is_decision;
+            basis_.write_sliced(sliced_, lane, findings_.draft());
+            findings_.propose();
+            findings_.conclude();
+            if (partner_ && !findings_.is_complete()) partner_->skip(findings_);
+            return;
         }
-        if (!partner_ || !partner_->start(block_.rows.data(), lane, job.effort.best)) return false;
-        if (is_decision) partner_->write_message(job.message(lane));
-        return is_decision;
+        if (tables_.algebra_first) algebra_->decode(findings_);
+        if (partner_ && !findings_.is_complete()) partner_->start(findings_, job.effort.best);
     }
 
     void search(const Job& job, size_t lane) {
         basis_.start(sliced_, lane);
-        if (job.result == Result::decision && basis_.first_cost <= basis_.lightest) {
-            return basis_.write_message(nullptr, job.message(lane));
+        if (basis_.first_cost <= basis_.lightest) {
+            propose(nullptr);
+            findings_.conclude();
+            findings_.bound_rivals(basis_.lightest);
+            if (findings_.is_complete()) return;
         }
-        const float scale = block_.scale.lane[lane];
         const size_t wanted =
             job.is_sum() ? Belief::kWords : Shortlist::size_for(job.result, job.list_size);
         basis_.expand();
         walk_.start(wanted, job.effort.exact);
-        // The best word comes from the same steps whatever the result, so that all name the same.
-        const bool proved = partner_ ? partner_->find_best(job.effort.best, !job.is_sum())
-                                     : walk_.find_best(job.effort.best);
-        const double floor = partner_ ? partner_->floor() : walk_.floor;
-        const float unseen = gap(static_cast<float>(floor), walk_.best) * scale;
-        if (!proved) job.gaps[lane] = std::max(unseen, FLT_MIN);
-        if (!proved && job.effort.exact) return;
-        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
-        bool whole = wanted == 1 || !proved ||
-                     (partner_ ? partner_->find_rest(job, wanted, scale, most)
-                               : walk_.find_rest(most, !job.is_sum()));
-        if (!whole && job.effort.exact) {
-            job.gaps[lane] = FLT_MIN;
-            return;
+        walk_.horizon = findings_.gate();
+        const bool ended = partner_ ? partner_->find_best(job.effort.best, !job.is_sum())
+                                    : walk_.find_best(job.effort.best);
+        const bool is_own = propose(walk_.best_pattern.data());
+        findings_.bound(floor());
+        if (ended) findings_.conclude();
+        if (!job.effort.exact) try_ordinary();
+        if (is_complete(job) || wanted == 1 || (job.effort.exact && !findings_.is_proved())) return;
+
+        if (!is_own) {
+            const uint64_t* pattern = basis_.pattern_of(findings_.message());
+            walk_.challenge(pattern);
+            walk_.add_to_list(pattern, !job.is_sum());
         }
-        while (job.is_sum()) {
+        walk_.horizon = findings_.horizon();
+        const size_t most = std::min(job.effort.all, walk_.spent() + job.effort.rest);
+        const bool goes_on = findings_.is_proved();
+        const bool whole =
+            goes_on && (partner_ ? partner_->find_rest(job, wanted, findings_.scale(), most)
+                                 : walk_.find_rest(most, !job.is_sum()));
+        if (job.is_sum()) return write_sums(job, lane, whole || !goes_on, ended);
+        if (whole) findings_.conclude_rivals();
+        if (!whole && job.effort.exact) return;
+        walk_.seen.settle();
+        if (job.enough == kInfinity) walk_.fill();
+        for (size_t rank = 0; rank < walk_.seen.size(); ++rank) {
+            basis_.write_message(walk_.seen.pattern(rank), findings_.draft());
+            findings_.add_rival();
+            if (rank % kWordsBetweenPolls == kWordsBetweenPolls - 1) poll_interrupt();
+        }
+        if (goes_on) findings_.bound_rivals(floor());
+    }
+
+    double floor() const { return partner_ ? partner_->floor() : walk_.floor; }
+
+    bool propose(const uint64_t* pattern) {
+        basis_.write_message(pattern, findings_.draft());
+        return findings_.propose();
+    }
+
+    void try_ordinary() {
+        if (algebra_ && !findings_.is_decided()) {
+            if (!tables_.algebra_first) algebra_->decode(findings_);
+            algebra_->bound(findings_);
+        }
+        for (size_t i = 0; i < tables_.ordinary.size() && !findings_.is_decided(); ++i) {
+            if (i == ordinary_.size()) ordinary_.push_back(tables_.ordinary[i]());
+            ordinary_[i]->decode(findings_);
+        }
+    }
+
+    /// `is_swept` says that the search itself has ruled out every better word.
+    void write_sums(const Job& job, size_t lane, bool whole, bool is_swept) {
+        for (;;) {
             walk_.seen.settle();
-            belief_.weigh(walk_, scale);
+            belief_.weigh(walk_, findings_.scale(), is_swept ? Distrust() : tables_.distrust);
             if (whole || walk_.spent() >= job.effort.all || belief_.is_settled()) break;
             whole = walk_.find_rest(std::min(job.effort.all, 8 * walk_.spent()), false);
         }
-        if (!job.is_sum() && wanted > 1) walk_.fill();
-        emit(job, lane, scale);
-    }
-
-    void emit(const Job& job, size_t lane, float scale) {
-        if (job.messages != nullptr)
-            basis_.write_message(walk_.best_pattern.data(), job.message(lane));
-        if (job.result == Result::margin) {
-            job.values[lane] = gap(walk_.seen.cost(0), walk_.seen.cost(1)) * scale;
-        } else if (job.result == Result::posterior) {
+        if (job.result == Result::posterior) {
             job.values[lane] = belief_.posterior();
-        } else if (gives_llrs(job.result)) {
+        } else {
             belief_.llrs(walk_, job, job.values + lane * job.width());
-        } else if (job.result == Result::list) {
-            float* scores = job.values + lane * job.list_size;
-            scores[0] = 0 - (job.list_size > 1 ? walk_.seen.cost(0) : walk_.best) * scale;
-            for (size_t rank = 1; rank < job.list_size; ++rank) {
-                basis_.write_message(walk_.seen.pattern(rank), job.message(lane, rank));
-                scores[rank] = 0 - walk_.seen.cost(rank) * scale;
-                if (rank % kWordsBetweenPolls == 0) poll_interrupt();
-            }
         }
     }
 
+    const SearchTables& tables_;
     const SearchPlan& plan_;
     CostBlock block_;
     Sliced sliced_;
     Basis basis_;
     Walk walk_;
     Belief belief_;
+    Findings findings_;
     std::unique_ptr<Partner> partner_;  // null in the search engine itself
+    std::optional<AlgebraicDecoder> algebra_;
+    std::vector<std::unique_ptr<Ordinary>> ordinary_;
 };
 
-class SearchEngine : public Engine {
-public:
-    explicit SearchEngine(Code code) : code_(std::move(code)) {}
+}  // namespace
+
+SearchEngine::SearchEngine(Code code, const Metric& metric)
+    : code_(std::move(code)), is_soft_(metric.frame_bytes > metric.items) {
+    if (!code_.is_linear()) refuse("it needs a linear code, not a list of codewords");
+    if (code_.q() != 2)
+        refuse("it needs a binary code, such as code.binary() gives, not q=", code_.q());
+    if (!metric.layout.is_bitwise() || metric.layout.terms != code_.n()) {
+        refuse("it needs one bit a sample, and no memory",
+               metric.layout.per_sample > 1 && metric.layout.memory == 0
+                   ? "; so for QPSK, QAM or 4-FSK, make LLRs with soft_demapper or "
+                     "fsk_demodulator, and decode those with a budget on LLR()"
+                   : "");
+    }
+}
 
     /// For a good frame. Any other adds its candidates.
-    Estimate estimate(Result result, size_t list_size) const override {
+    Estimate SearchEngine::estimate(Result result, size_t list_size) const {
         const auto n = static_cast<double>(code_.n());
         const auto k = static_cast<double>(code_.k());
         const double width = std::ceil((n - k) / 64);
@@ -136,8 +201,8 @@ public:
         const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
         Estimate estimate;
         estimate.operations = n * std::log2(n) * std::log2(n) / 2 + exchanges * k * width;
-        estimate.cycles =
-            150 + 10 * n + exchanges * (20 + k * width / 3) + (wanted - 1) * (400 + 8 * n);
+        estimate.cycles = reduction_cycles(code_) + (wanted - 1) * (400 + 8 * n);
+        if (algebra_first()) estimate.cycles += AlgebraicDecoder::cycles(*code_.linear().roots());
         estimate.candidate_cycles = kCandidateCycles;
         if (width <= 1 && k <= Walk::kMostBundled && wanted == 1) {
             estimate.most_cycles =
@@ -149,35 +214,44 @@ public:
         return estimate;
     }
 
-    void prepare(Result /*result*/) override {
-        if (!plan_) plan_ = std::make_unique<SearchPlan>(code_.linear());
+bool SearchEngine::algebra_first() const {
+    const std::optional<Roots>& roots = code_.linear().roots();
+    return roots && (!is_soft_ ||
+                     kAlgebraSpeedup * AlgebraicDecoder::cycles(*roots) < reduction_cycles(code_));
+}
+
+void SearchEngine::prepare(Result /*result*/) {
+    if (tables_) return;
+    auto tables = std::make_unique<SearchTables>(code_.linear());
+    if (const std::optional<Roots>& roots = code_.linear().roots()) {
+        tables->algebra.emplace(code_.linear(), *roots);
+        tables->algebra_first = algebra_first();
     }
+    tables_ = std::move(tables);
+}
 
-    std::unique_ptr<Searcher> searcher() const override { return search_searcher(*plan_); }
+void SearchEngine::prepare_unproved(Result result) {
+    if (!has_ordinary_) {
+        std::vector<MakeOrdinary> all = {viterbi_decoder(code_.linear())};
+        if (!has_partner()) all.push_back(cancellation_decoder(code_.linear()));
+        for (MakeOrdinary& each : all) {
+            if (each) tables_->ordinary.push_back(std::move(each));
+        }
+        has_ordinary_ = true;
+    }
+    if (is_sum(result) && !has_distrust_) {
+        tables_->distrust = Distrust(code_, *searcher());
+        has_distrust_ = true;
+    }
+}
 
-private:
-    Code code_;
-    std::unique_ptr<SearchPlan> plan_;
-};
-
-}  // namespace
-
-std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, const MakePartner& partner) {
-    return std::make_unique<SearchSearcher>(plan, partner);
+std::unique_ptr<Searcher> SearchEngine::searcher() const {
+    return std::make_unique<SearchSearcher>(
+        *tables_, [this](Basis& basis, Walk& walk) { return partner(basis, walk); });
 }
 
 std::unique_ptr<Engine> search_engine(const Code& code, const Metric& metric) {
-    if (!code.is_linear()) refuse("it needs a linear code, not a list of codewords");
-    if (code.q() != 2)
-        refuse("it needs a binary code, such as code.binary() gives, not q=", code.q());
-    if (!metric.layout.is_bitwise() || metric.layout.terms != code.n()) {
-        refuse("it needs one bit a sample, and no memory",
-               metric.layout.per_sample > 1 && metric.layout.memory == 0
-                   ? "; so for QPSK, QAM or 4-FSK, make LLRs with soft_demapper or "
-                     "fsk_demodulator, and decode those with a budget on LLR()"
-                   : "");
-    }
-    return std::make_unique<SearchEngine>(code);
+    return std::make_unique<SearchEngine>(code, metric);
 }
 
 }  // namespace gr::mailman::detail

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <functional>
-
-#include "engine/engine.h"
+#include "engine/ordinary/algebraic.h"
+#include "engine/ordinary/ordinary.h"
+#include "engine/search/distrust.h"
 #include "engine/search/walk.h"
 
 namespace gr::mailman::detail {
@@ -13,12 +13,10 @@ class Partner {
 public:
     virtual ~Partner() = default;
 
-    /// Its first turn, which needs no basis. Returns whether it has proved a word.
-    virtual bool start(const Row* costs, size_t lane, size_t candidates) = 0;
+    /// Its first turn, which needs no basis. If that decides the frame, it tells `findings`.
+    virtual void start(Findings& findings, size_t candidates) = 0;
     /// For a frame that the walk will prove at once.
-    virtual void skip(const Row* costs, size_t lane) = 0;
-    /// Of the word that start() has proved.
-    virtual void write_message(uint8_t* message) const = 0;
+    virtual void skip(const Findings& findings) = 0;
 
     /// These two follow the walk's start(), and each returns whether it has a proof.
     virtual bool find_best(size_t candidates, bool with_ties) = 0;
@@ -28,9 +26,44 @@ public:
     virtual double floor() const = 0;
 };
 
-using MakePartner = std::function<std::unique_ptr<Partner>(Basis&, Walk&)>;
+/// What the search engine's workspaces share.
+struct SearchTables {
+    explicit SearchTables(const Linear& code) : plan(code) {}
 
-/// The search engine's workspace, alone or with a partner.
-std::unique_ptr<Searcher> search_searcher(const SearchPlan& plan, const MakePartner& partner = {});
+    SearchPlan plan;
+    std::optional<AlgebraicPlan> algebra;
+    bool algebra_first = false;  ///< or only on the frames that the search leaves unproved
+    // Only efforts that are not exact read these two.
+    std::vector<MakeOrdinary> ordinary;
+    Distrust distrust;
+};
+
+class SearchEngine : public Engine {
+public:
+    /// Throws as an engine's factory does.
+    SearchEngine(Code code, const Metric& metric);
+
+    Estimate estimate(Result result, size_t list_size) const override;
+    void prepare(Result result) override;
+    void prepare_unproved(Result result) override;
+    std::unique_ptr<Searcher> searcher() const override;
+
+    const Distrust& distrust() const { return tables_->distrust; }
+
+protected:
+    /// A partner takes the place of successive cancellation among the ordinary decoders.
+    virtual bool has_partner() const { return false; }
+    virtual std::unique_ptr<Partner> partner(Basis& /*basis*/, Walk& /*walk*/) const { return {}; }
+
+    const Code code_;
+
+private:
+    bool algebra_first() const;
+
+    bool is_soft_;
+    bool has_ordinary_ = false;
+    bool has_distrust_ = false;
+    std::unique_ptr<SearchTables> tables_;
+};
 
 }  // namespace gr::mailman::detail

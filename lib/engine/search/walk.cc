@@ -76,15 +76,15 @@ void Walk::add_to_list(const uint64_t* pattern, bool with_ties) {
 }
 
 bool Walk::find_best(size_t candidates) {
-    if (basis_.impossible || floor >= best) return true;
+    if (basis_.impossible || floor >= goal()) return true;
     if (std::exchange(begun_, true)) return run(candidates);
     allowed_ = candidates;
     // Single flips mostly find the best word, and then little is left under its cost.
     most_flips_ = 1;
-    pass(best, candidates);
+    pass(goal(), candidates);
     most_flips_ = basis_.plan.k;
-    if (best > 2 * floor) make_bundle();
-    pass(best, quick_try());
+    if (goal() > 2 * floor) make_bundle();
+    pass(goal(), quick_try());
     return run(candidates);
 }
 
@@ -99,7 +99,9 @@ bool Walk::find_rest(size_t candidates, bool with_ties) {
     if (floor >= goal()) return true;
     make_bundle();
     allowed_ = candidates;
-    if (bundle_gain_ > 0 && depth_ == 0 && goal() < kInfinity) pass(goal(), quick_try());
+    const bool is_near = goal() == horizon;
+    if ((bundle_gain_ > 0 || is_near) && depth_ == 0 && goal() < kInfinity)
+        pass(goal(), quick_try());
     return run(candidates);
 }
 
@@ -343,7 +345,6 @@ void Walk::visit_ahead(size_t from, float cost, size_t level, uint64_t flipped, 
 }
 
 void Walk::fill() {
-    seen.settle();
     // The patterns 1, 2, 3 and so on, but for those that are there.
     taken_.assign(seen.size() < wanted_ ? wanted_ + 1 : 0, false);
     for (size_t rank = 0; rank < seen.size() && !taken_.empty(); ++rank) {
@@ -354,13 +355,10 @@ void Walk::fill() {
     std::fill(pattern_.begin(), pattern_.end(), 0);
     for (size_t missing = wanted_ - seen.size(); missing > 0;) {
         if (taken_[++pattern_[0]]) continue;
-        // Only a tiny budget leaves a better word here. It counts as a tie, beside the gap.
-        const float cost = basis_.cost_of(pattern_.data(), flipped_.data());
-        seen.offer(std::max(cost, best), pattern_.data());
+        seen.offer(basis_.cost_of(pattern_.data(), flipped_.data()), pattern_.data());
         --missing;
     }
     seen.settle();
-    seen.put_first(best_pattern.data());
 }
 
 }  // namespace gr::mailman::detail

@@ -31,7 +31,7 @@ public:
     bool find_best(size_t candidates);
     /// Without `with_ties`, each word stands for all that differ from it in free positions.
     bool find_rest(size_t candidates, bool with_ties);
-    /// Adds any words at all, until there are as many as wanted, and puts the best one first.
+    /// Adds any words at all, until there are as many as wanted.
     void fill();
 
     /// Whether every word that is possible has been seen.
@@ -46,6 +46,8 @@ public:
     float best = 0;
     std::vector<uint64_t> best_pattern;
     double floor = 0;  ///< no word that has not been seen costs less
+    /// Proofs reach only this far: no word that costs more is of any use.
+    float horizon = kInfinity;
 
 private:
     bool without_free_flips(const uint64_t* pattern);
@@ -53,7 +55,7 @@ private:
     bool pass(double ceiling, size_t most);
     size_t usable_end(double ceiling) const;
     size_t deeper(double reach, size_t& price) const;
-    float goal() const { return for_list_ ? seen.limit() : best; }
+    float goal() const { return std::min(for_list_ ? seen.limit() : best, horizon); }
 
     template <size_t Width>
     void visit_plainly(size_t from, float cost, size_t level, uint64_t flipped);

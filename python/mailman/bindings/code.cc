@@ -1,7 +1,7 @@
 #include <gnuradio/mailman/code.h>
 
 #include "bindings.h"
-#include "code/field.h"
+#include "code/linear.h"
 
 namespace gr::mailman::bindings {
 namespace {
@@ -32,6 +32,14 @@ std::vector<Bytes> inner_generators(const Code& code) {
     return arrays;
 }
 
+using Elements = std::vector<uint16_t>;
+
+std::optional<std::tuple<size_t, size_t, Elements, Elements>> roots(const Code& code) {
+    const auto found = code.is_linear() ? code.linear().roots() : std::nullopt;
+    if (!found) return std::nullopt;
+    return {{found->field, found->checks, found->locators, found->multipliers}};
+}
+
 py::tuple field_tables(size_t q, size_t polynomial) {
     const auto& field = detail::Field::of(q, polynomial);
     Bytes sums({q, q});
@@ -49,6 +57,7 @@ py::tuple field_tables(size_t q, size_t polynomial) {
 
 void bind_code(py::module_& module) {
     const py::call_guard<Interruptible> slow;
+    module.attr("NO_PLACE") = detail::Linear::kNoPlace;
     module.def("field_tables", &field_tables);
     py::class_<Code>(module, "Code")
         .def_static(
@@ -77,6 +86,14 @@ void bind_code(py::module_& module) {
         .def("inner_generators", &inner_generators)
         .def("with_polar_places", &Code::with_polar_places)
         .def("polar_places", &Code::polar_places)
+        .def(
+            "with_roots",
+            [](const Code& code, size_t field, size_t checks, Elements locators,
+               Elements multipliers) {
+                return code.with_roots({field, checks, std::move(locators), std::move(multipliers)});
+            },
+            slow)
+        .def("roots", &roots, slow)
         .def_property_readonly("n", &Code::n)
         .def_property_readonly("k", &Code::k)
         .def_property_readonly("q", &Code::q)

@@ -6,7 +6,7 @@ import numbers
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,10 @@ from .. import _checks, _native
 from .._checks import Symbols
 from ..console import printable
 from ..files import load, save
+from ..files.matrix import STRUCTURE
 from . import catalog, chains, convolutional, matrices, quoted, weights
 from .field import check_symbols, field_of, negatives, tables
+from .structure import Roots, Structure
 
 
 def _frozen(array: Symbols) -> Symbols:
@@ -203,6 +205,13 @@ class Code:
                 code = cls.from_parity_check(found.matrix, found.q, message_positions, field)
             else:
                 code = cls.from_codewords(found.matrix, found.q)
+            try:
+                known = Structure.from_variables(code.n, found.structure)
+                code = cls(known.given_to(code._native, strictly=True))
+            except ValueError as error:
+                raise ValueError(
+                    f"its variables {STRUCTURE}... do not fit the code, so remove them: {error}"
+                ) from None
             code = code.punctured(found.punctured)
         except ValueError as error:
             raise ValueError(f"{os.fspath(path)}: {error}") from None
@@ -214,7 +223,8 @@ class Code:
         By default alist holds the parity-check matrix, which fixes the codewords but not their
         messages. Text holds the generator and offset, or the codewords, and so the whole code.
         """
-        save.save(self, os.fspath(path), kind)
+        plain = self._with_rows(self._rows()) if self.is_linear else self
+        save.save(self, os.fspath(path), kind, self._structure.variables(plain._structure))
 
     @property
     def n(self) -> int:
@@ -310,8 +320,8 @@ class Code:
             return self
         if not self.is_linear:
             words = self.codewords()
-            kept = words[~words[:, dropped].any(axis=1)]
-            return Code.from_codewords(np.delete(kept, dropped, axis=1), self.q)
+            zero_there = words[~words[:, dropped].any(axis=1)]
+            return Code.from_codewords(np.delete(zero_there, dropped, axis=1), self.q)
         own = self.message_positions or []
         if set(dropped) < set(own):
             rows = np.delete(self.generator, [own.index(i) for i in dropped], axis=0)
@@ -323,9 +333,8 @@ class Code:
             except ValueError:
                 raise ValueError(f"positions={positions}: that leaves no message") from None
         code = Code.from_generator(rows, self.q, np.delete(self.offset, dropped), self.field)
-        wider = [self.generator, *self._native.inner_generators()]
-        code = code._inside(np.delete(each, dropped, axis=1) for each in wider)
-        return code._placed(self._places(np.delete(np.arange(self.n), dropped)))
+        kept = np.delete(np.arange(self.n), dropped)
+        return code._knowing(self._structure.inside(self.generator).selected(kept, True))
 
     def punctured(self, positions: int | Sequence[int]) -> Code:
         """Drops `positions` from every word. A number drops that many from the end."""
@@ -344,7 +353,10 @@ class Code:
             return self
         rows = self._rows()
         filler = np.zeros((len(rows), count - 1), np.uint8)
-        return self._with_rows(np.column_stack([rows, check_symbols(rows, self.q), filler]))
+        code = self._with_rows(np.column_stack([rows, check_symbols(rows, self.q), filler]))
+        if not self.is_linear:
+            return code
+        return code._knowing(self._structure.inside(self.generator).extended(count))
 
     def then(self, inner: Code) -> Code:
         """The code of inner.encode(self.encode(message)), so that both are decoded jointly."""
@@ -357,11 +369,12 @@ class Code:
         code = Code.from_generator(
             encode(self.generator), self.q, inner.encode(self.offset), self.field
         )
-        earlier = map(encode, self._native.inner_generators())
-        code = code._inside([*earlier, inner.generator, *inner._native.inner_generators()])
+        known = inner._structure
         if (np.count_nonzero(inner.generator, axis=0) == 1).all():  # it only repeats and reorders
-            return code._placed(self._places(inner.generator.argmax(axis=0)))
-        return code._placed(inner._native.polar_places())
+            known = self._structure.selected(inner.generator.argmax(axis=0))
+        earlier = map(encode, self._structure.inner)
+        inside = [*earlier, inner.generator, *inner._structure.inner]
+        return code._knowing(known._replace(inner=inside))
 
     def product(self, columns: Code) -> Code:
         """The code of arrays with this code in each row, and `columns` in each column.
@@ -403,7 +416,7 @@ class Code:
             raise ValueError(str(error).replace("message_positions", "positions")) from None
         undone = code.encode(negatives(self.q)[self.offset[code.message_positions or []]])
         code = self._with_rows(np.vstack([code.generator, tables(self.q)[0][self.offset, undone]]))
-        return code._inside(self._native.inner_generators())._placed(self._native.polar_places())
+        return code._knowing(self._structure.inside(self.generator))
 
     def binary(self) -> Code:
         """A code over GF(2^m), with each symbol as m bits, the most significant first."""
@@ -416,7 +429,8 @@ class Code:
             multiples = self._products()[(1 << shifts)[:, None], self.generator[:, None]]
             rows = np.vstack([multiples.reshape(-1, self.n), self.offset])
         bits = (rows[..., None] >> shifts & 1).reshape(len(rows), -1).astype(np.uint8)
-        return _restore(self.is_linear, bits, 2, None)
+        code = _restore(self.is_linear, bits, 2, None)
+        return code._knowing(self._structure.binary(1 << shifts, self._products()))
 
     def differential(self) -> Code:
         """Each word's running xor. The bit that it starts from is a further, last message bit."""
@@ -448,21 +462,15 @@ class Code:
         return _restore(self.is_linear, rows, self.q, None, field=self.field)
 
     def _selected(self, positions: np.ndarray[Any, Any]) -> Code:
-        code = self._with_rows(self._rows()[:, positions])._placed(self._places(positions))
-        return code._inside(each[:, positions] for each in self._native.inner_generators())
+        code = self._with_rows(self._rows()[:, positions])
+        return code._knowing(self._structure.selected(positions))
 
-    def _inside(self, generators: Iterable[Symbols]) -> Code:
-        """The same code, which knows that these inner codes hold it, for the listing engine."""
-        return Code(reduce(_native.Code.inside, generators, self._native), self._name)
+    @property
+    def _structure(self) -> Structure:
+        return Structure.of(self._native)
 
-    def _places(self, positions: np.ndarray[Any, Any]) -> list[int]:
-        """Which outputs of the polar transform these positions are; empty if that is unknown."""
-        known = self._native.polar_places()
-        return [known[position] for position in positions] if known else []
-
-    def _placed(self, places: Sequence[int]) -> Code:
-        """The same code, which knows these places, if there are any, for the polar engine."""
-        return Code(self._native.with_polar_places(list(places)), self._name) if places else self
+    def _knowing(self, structure: Structure) -> Code:
+        return Code(structure.given_to(self._native), self._name)
 
     def _positions(self, positions: int | Sequence[int], first: Sequence[int]) -> list[int]:
         if isinstance(positions, int | np.integer):
@@ -488,8 +496,9 @@ class Code:
         return self._native
 
     def __reduce__(self) -> tuple[Any, ...]:
-        known = self._native.inner_generators(), self._native.polar_places()
-        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known, self.field)
+        _, inner, places, roots = self._structure
+        known = inner, places, self.field, roots and tuple(roots)
+        return _restore, (self.is_linear, self._rows(), self.q, self._name, *known)
 
     def __str__(self) -> str:
         return self.name
@@ -507,6 +516,7 @@ def _restore(
     inner: Iterable[Symbols] = (),
     places: Sequence[int] = (),
     field: int | None = None,
+    roots: tuple[int, int, list[int], list[int]] | None = None,
 ) -> Code:
     """Stored pickles call this, so its name, place and arguments must stay."""
     code = (
@@ -514,4 +524,5 @@ def _restore(
         if linear
         else Code.from_codewords(rows, q)
     )
-    return Code(code._native, name)._inside(inner)._placed(places)
+    known = Structure(code.n, list(inner), places, roots and Roots(*roots))
+    return Code(known.given_to(code._native), name)

@@ -1,12 +1,12 @@
 """Recognises a file's format, and picks the matrix that it holds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _checks
 from . import alist, c_source, json_file, lines, mat, npy, qc, text
-from .matrix import KINDS, MOST_BYTES, FileError, Variable
+from .matrix import KINDS, MOST_BYTES, STRUCTURE, FileError, Variable
 
 _NAMES = {"g": "generator", "h": "parity_check"} | {kind: kind for kind in KINDS}
 _UNREAD = {
@@ -29,6 +29,7 @@ class Found(NamedTuple):
     offset: _checks.Symbols | None
     punctured: tuple[int, ...]
     field: int | None
+    structure: dict[str, Any]
 
 
 def load(path: str, kind: str | None, q: int, length: int | None) -> Found:
@@ -73,6 +74,12 @@ def _read(data: bytes, path: str, q: int, length: int | None) -> list[Variable]:
 
 
 def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
+    structure = {
+        name.removeprefix(STRUCTURE): np.atleast_2d(values).astype(np.int64)
+        for name, values, *_ in variables
+        if name.startswith(STRUCTURE)
+    }
+    variables = [variable for variable in variables if not variable.name.startswith(STRUCTURE)]
     by_name = {variable.name.lower(): variable for variable in variables}
     if "q" in by_name and by_name["q"].values.size == 1:
         stated = by_name["q"].values.item()
@@ -100,9 +107,8 @@ def _choose(variables: list[Variable], kind: str | None, q: int) -> Found:
     field = by_name["field"].values.ravel().tolist() if "field" in by_name and q > 2 else []
     if len(field) > 1 or any(each not in range(q, 2 * q) for each in field):
         raise FileError(f"its field must be one number from {q} to {2 * q - 1}")
-    return Found(
-        wanted, matrix, q, offset, candidates[0].punctured, int(field[0]) if field else None
-    )
+    polynomial = int(field[0]) if field else None
+    return Found(wanted, matrix, q, offset, candidates[0].punctured, polynomial, structure)
 
 
 def _symbols(variable: Variable, q: int) -> _checks.Symbols:

@@ -10,6 +10,8 @@ MOST_BYTES = 64 << 20
 """Of a file, and of what a compressed one expands to."""
 MOST_ENTRIES = _native.MAX_LENGTH**2
 KINDS = ("generator", "parity_check", "codewords")
+STRUCTURE = "structure_"
+"""Starts the name of each variable in which a saved code keeps its structure."""
 
 Row = tuple[int, list[str]]
 """A line number, and the fields of the row that starts there."""

@@ -6,7 +6,7 @@ from typing import Any
 from .. import _checks
 from ..destinations import naming
 from . import alist
-from .matrix import KINDS, MOST_BYTES, MOST_ENTRIES
+from .matrix import KINDS, MOST_BYTES, MOST_ENTRIES, STRUCTURE
 
 
 def _assignment(name: str, matrix: _checks.Symbols) -> str:
@@ -14,7 +14,7 @@ def _assignment(name: str, matrix: _checks.Symbols) -> str:
     return f"{name} = [\n{rows}];\n"
 
 
-def save(code: Any, path: str, kind: str | None) -> None:
+def save(code: Any, path: str, kind: str | None, structure: dict[str, Any]) -> None:
     """`code` is a Code, which is built on this package and so is not named here."""
     as_alist = path.lower().endswith(".alist")
     if kind is None:
@@ -37,6 +37,8 @@ def save(code: Any, path: str, kind: str | None) -> None:
         content = f"q = {code.q};\n" + f"field = {code.field};\n" * bool(code.field)
         content += _assignment(name, matrix)
         content += _assignment("offset", code.offset[None]) if shifted else ""
+        for name, values in structure.items() if kind != "codewords" else ():
+            content += _assignment(STRUCTURE + name, values)
     if len(content) > MOST_BYTES:
         raise ValueError(f"path={path!r}: the file would be past the limit of 64 MiB")
     with naming(path):

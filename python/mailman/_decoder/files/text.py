@@ -6,8 +6,10 @@ line is a row.
 
 import re
 
+import numpy as np
+
 from .lines import Line
-from .matrix import MOST_ENTRIES, FileError, Row, Variable, check_shape
+from .matrix import MOST_ENTRIES, STRUCTURE, FileError, Row, Variable, check_shape
 from .table import to_variable
 
 _ASSIGNMENT = re.compile(
@@ -46,6 +48,9 @@ def read(lines: list[Line], q: int, length: int | None) -> list[Variable]:
         if name.lower() == "q" and (stated := re.match(r"\s*(\d{1,3})\b", " ".join(_texts(part)))):
             q = max(q, int(stated[1]))
         rows = _bracketed_rows(part) if any(map(_opens_matrix, _texts(part))) else _plain_rows(part)
+        if name.startswith(STRUCTURE):
+            variables.append(_whole_numbers(name, rows))
+            continue
         single = name.lower() in ("q", "field", "n", "k", "m", "d", "dmin")
         nested = len(rows) > 1 and sum(line.count("[") for line in _texts(part)) > 1
         variable = to_variable(name, rows, 2**31 if single else q, length, nested)
@@ -54,6 +59,14 @@ def read(lines: list[Line], q: int, length: int | None) -> list[Variable]:
         elif name in ("G", "H") and part:
             raise FileError(f"{name} is not a plain matrix, and nothing is evaluated", part[0][0])
     return variables
+
+
+def _whole_numbers(name: str, rows: list[Row]) -> Variable:
+    """For what only Code.save writes, and so has no headings or bit strings."""
+    try:
+        return Variable(name, np.array([fields for _, fields in rows], np.int64, ndmin=2))
+    except (ValueError, OverflowError):
+        raise FileError(f"{name} is not a matrix of whole numbers", rows[0][0]) from None
 
 
 def _texts(part: list[Line]) -> list[str]:

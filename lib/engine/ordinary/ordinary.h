@@ -1,0 +1,25 @@
+// The decoders that a textbook has for each family. A frame that a budget leaves unproved goes
+// through those of its code, so that no budget makes the result worse than theirs.
+#pragma once
+
+#include <functional>
+
+#include "engine/findings.h"
+
+namespace gr::mailman::detail {
+
+/// One thread's workspace.
+class Ordinary {
+public:
+    virtual ~Ordinary() = default;
+    /// Proposes the words that it finds, and hands in any bound that it has.
+    virtual void decode(Findings& findings) = 0;
+};
+
+/// It holds the decoder's tables. Each function below gives an empty one for a code of another kind.
+using MakeOrdinary = std::function<std::unique_ptr<Ordinary>()>;
+
+MakeOrdinary viterbi_decoder(const Linear& code);
+MakeOrdinary cancellation_decoder(const Linear& code);
+
+}  // namespace gr::mailman::detail
