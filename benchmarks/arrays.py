@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from gnuradio import blocks, digital, gr, trellis
 from gnuradio import mailman as mm
-from harness import Array, CppDecoder, Entrant, figure, native, noisy, race, sized, table
+from harness import Array, Entrant, native, noisy, race, sized, table
 
 Rows = Iterator[list[object]]
 named = mm.Code.named
@@ -63,20 +63,6 @@ def hard() -> None:
     )
     header = ["Ours, ns", "liquid-dsp, ns", "Ratio"]
     table("Golay, hard, 3 % errors", header, [[*t.values(), t["liquid"] / t["ours"]]])
-
-
-def latency() -> None:
-    def rows() -> Rows:
-        for name in ("golay24", "rds(A)", "pocsag", "rm(1,6)", "rm(1,10)", "ccsds_tc"):
-            for engine in ("auto", "mailman") if name == "golay24" else ("auto",):
-                code = named(name)
-                y, times = noisy(code, 4000), np.empty(4000)
-                CppDecoder(code, engine).decode(y, 1, times)
-                memory = figure(mm.Decoder(code, mm.AWGN(), engine).plan.memory / 1024)
-                yield [f"`{name}`", engine, *np.percentile(times[100:], [50, 99]) / 1e3, memory]
-
-    header = ["Code", "Engine", "Median, us", "99th percentile, us", "Memory, KiB"]
-    table("One frame alone, from C++", header, rows())
 
 
 def instruction_sets() -> None:

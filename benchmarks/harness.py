@@ -142,7 +142,7 @@ class CppDecoder:
     def __del__(self) -> None:
         native("close_decoder", self._handle)
 
-    def decode(self, y: Array, step: int, times: Array | None = None) -> Array:
+    def decode(self, y: Array, step: int) -> Array:
         messages = np.empty((len(y), self._k), np.uint8)
-        native("decode_in_steps", self._handle, y, len(y), step, messages, times)
+        native("decode_in_steps", self._handle, y, len(y), step, messages)
         return messages

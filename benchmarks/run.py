@@ -5,6 +5,7 @@ from pathlib import Path
 
 import arrays
 import control
+import deadlines
 import experiment
 import flowgraphs
 import fsk
@@ -26,6 +27,13 @@ SECTIONS = {
         speed.sweep,
         speed.results,
         speed.conditions,
+        deadlines.deadlines,
+        deadlines.budgets,
+        deadlines.enough,
+        deadlines.gates,
+        deadlines.stopping,
+        deadlines.lone_frames,
+        deadlines.shortcuts,
         search.search,
         search.listing,
         search.polar,
@@ -35,7 +43,6 @@ SECTIONS = {
         product.product,
         arrays.peers,
         arrays.hard,
-        arrays.latency,
         arrays.instruction_sets,
         arrays.simulator,
         flowgraphs.overhead,

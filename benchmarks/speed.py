@@ -20,6 +20,10 @@ MEMBERS = """
 """Some of each family, beside every entry that has no parameters."""
 
 
+def catalog_names() -> list[str]:
+    return [each for each in catalog.listing() if "(" not in each] + MEMBERS.split()
+
+
 def _baseline(code: mm.Code, y: Array) -> Entrant:
     """Past 2^16 words, it is scaled up from a code of that many."""
     if code.k <= 16:
@@ -28,7 +32,7 @@ def _baseline(code: mm.Code, y: Array) -> Entrant:
     return call, frames / 2 ** (code.k - 16)
 
 
-def _case(name: str) -> tuple[mm.Code, str]:
+def case(name: str) -> tuple[mm.Code, str]:
     """A code and its label. The one with no name is a list of random words."""
     if name:
         return named(name), f"`{name}`"
@@ -47,7 +51,7 @@ def headline() -> None:
     ]
 
     def row(name: str, engine: str) -> list[object]:
-        code, label = _case(name)
+        code, label = case(name)
         decoder = mm.Decoder(code, mm.AWGN(), engine)
         signals = [noisy(code, min(2**14, 2**20 // code.n), ebn0) for ebn0 in (0, 3, 6)]
         entrants = {str(i): sized(decoder.decode, y, 0.01) for i, y in enumerate(signals)}
@@ -58,12 +62,12 @@ def headline() -> None:
 
     header = ["Code", "Engine", "Ours, ns", "BLAS, ns", "x BLAS, 0 dB", "3 dB", "6 dB"]
     header += ["With the margin, ns", "x BLAS"]
-    table("Headline codes", header, (row(*case) for case in cases))
+    table("Headline codes", header, (row(*each) for each in cases))
 
 
 def sweep() -> None:
     def rows() -> Rows:
-        for name in [each for each in catalog.listing() if "(" not in each] + MEMBERS.split():
+        for name in catalog_names():
             code, entrants = named(name), {}
             y = noisy(code, min(2**14, 2**19 // code.n))
             for engine in ENGINES:
@@ -84,7 +88,7 @@ def sweep() -> None:
 
 def results() -> None:
     def row(name: str, engine: str) -> list[object]:
-        code, label = _case(name)
+        code, label = case(name)
         y = noisy(code, 2**14)
         decoder = mm.Decoder(code, mm.AWGN(sigma_at(code, 3.0)), engine)
         calls: dict[str, Callable[[Array], object]] = {

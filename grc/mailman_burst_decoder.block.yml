@@ -27,9 +27,9 @@ parameters:
 -   id: reliability
     label: Reliability
     dtype: enum
-    default: 'margin'
-    options: ['margin', 'posterior', 'none']
-    option_labels: ['Margin', 'Posterior', 'None']
+    default: 'enough'
+    options: ['margin', 'posterior', 'none', 'enough', 'fit']
+    option_labels: ['Margin, always exact', 'Posterior', 'None', 'Margin, up to Enough', 'Fit']
     hide: part
 -   id: reject
     label: Reject noise
@@ -72,6 +72,11 @@ parameters:
     dtype: raw
     default: 'None'
     hide: ${ 'part' if positions is None else 'none' }
+-   id: enough
+    label: Enough
+    dtype: real
+    default: '7'
+    hide: ${ 'part' if reliability == 'enough' else 'all' }
 
 inputs:
 -   domain: stream
@@ -91,13 +96,13 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.burst_decoder(${code}, ${channel}, ${tag_key}, ${offset}, ${words}, '${reliability}', \
+        mailman.burst_decoder(${code}, ${channel}, ${tag_key}, ${offset}, ${words}, '${ 'margin' if reliability == 'enough' else reliability }', \
         % if reject == 'rate':
         mailman.fit_threshold(${code}, ${channel}, ${false_alarm}, ${words})\
         % else:
         ${ min_fit if reject == 'fit' else -1 }\
         % endif
-        , '${engine}', ${threads}, ${budget} or None, ${positions})
+        , '${engine}', ${threads}, ${budget} or None, ${positions}, ${ enough if reliability == 'enough' else None })
     callbacks:
     - set_channel(${channel})
     - |-
@@ -117,7 +122,8 @@ documentation: |-
     Tag key: of the tags that mark bursts. After Correlation Estimator it is corr_start.
     Offset: the items from the tag to the first codeword. It is 0 after Correlate Access Code - Tag, and the sync word's length plus 1 after Correlation Estimator at one sample a symbol. It is negative for a word ahead of its tag.
     Words: the codewords in a burst.
-    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover, unless tags bring a sigma. None is the fastest.
+    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover, unless tags bring a sigma. Fit is the correlation of the samples with the word, at most 1. None is the fastest.
+    Enough: the margin is exact up to this many nats, and is this above. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Reject noise: drops a burst by its fit, the normalised correlation with its decoded words, which needs no known signal level.
     False-alarm rate: the share of bursts of pure noise that may pass.
     Least fit: from -1 to 1.

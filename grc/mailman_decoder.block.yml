@@ -48,9 +48,9 @@ parameters:
 -   id: reliability
     label: Reliability
     dtype: enum
-    default: 'margin'
-    options: ['margin', 'posterior', 'none']
-    option_labels: ['Margin', 'Posterior', 'None']
+    default: 'enough'
+    options: ['margin', 'posterior', 'none', 'enough', 'fit']
+    option_labels: ['Margin, always exact', 'Posterior', 'None', 'Margin, up to Enough', 'Fit']
     hide: ${ 'none' if (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
 -   id: tag_below
     label: Tag at or below
@@ -83,6 +83,11 @@ parameters:
     options: ['0', '2**12', '2**16', '2**20']
     option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
     hide: ${ 'all' if implementation != 'cpp' else 'none' if budget else 'part' }
+-   id: enough
+    label: Enough
+    dtype: real
+    default: '7'
+    hide: ${ 'part' if reliability == 'enough' and (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
 
 inputs:
 -   domain: stream
@@ -111,14 +116,14 @@ templates:
     imports: from gnuradio import mailman
     make: |-
         % if implementation == 'python':
-        mailman.ml_decoder_py(${code}, ${channel}, '${reliability}', ${tag_below}, ${length_tag}, ${ python_form == 'stream' })
+        mailman.ml_decoder_py(${code}, ${channel}, '${ 'margin' if reliability == 'enough' else reliability }', ${tag_below}, ${length_tag}, ${ python_form == 'stream' }, ${ enough if reliability == 'enough' else None })
         % elif form == 'list':
         mailman.ml_list_decoder(${code}, ${channel}, ${size}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
         % elif form == 'soft':
         mailman.ml_soft_decoder(${code}, ${channel}, '${engine}', ${threads}, ${length_tag}, ${budget} or None, '${llrs}')
         % else:
         mailman.ml_decoder${ '_stream' if form == 'stream' else '' }(\
-        ${code}, ${channel}, '${reliability}', ${tag_below}, '${engine}', ${threads}, ${length_tag}, ${budget} or None)
+        ${code}, ${channel}, '${ 'margin' if reliability == 'enough' else reliability }', ${tag_below}, '${engine}', ${threads}, ${length_tag}, ${budget} or None, ${ enough if reliability == 'enough' else None })
         % endif
     callbacks:
     - set_channel(${channel})
@@ -132,7 +137,8 @@ documentation: |-
     Output: Message vectors have k bytes, one symbol each; Symbol stream has the same bytes one by one. Lists are vectors of several messages, best first, with their scores on the second output. Bit LLRs are vectors of floats, positive for bit 1.
     List size: the messages in a list.
     LLRs of: the message's bits, or the codeword's. An extrinsic LLR leaves out the bit's own sample, as the next decoder of an iterative scheme needs. With a Budget, LLRs are estimates.
-    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. None is the fastest. The value goes to the "reliability" output, and into a "reliability" tag.
+    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. Fit is the correlation of the samples with the word, at most 1. None is the fastest. The value goes to the "reliability" output, and into a "reliability" tag.
+    Enough: the margin is exact up to this many nats, and is this above. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Tag at or below: only a frame with at most this reliability is tagged. A tag on every frame takes longer than decoding a short code.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.

@@ -15,9 +15,9 @@ parameters:
 -   id: reliability
     label: Reliability
     dtype: enum
-    default: 'margin'
-    options: ['margin', 'posterior', 'none']
-    option_labels: ['Margin', 'Posterior', 'None']
+    default: 'enough'
+    options: ['margin', 'posterior', 'none', 'enough', 'fit']
+    option_labels: ['Margin, always exact', 'Posterior', 'None', 'Margin, up to Enough', 'Fit']
 -   id: engine
     label: Engine
     dtype: enum
@@ -37,6 +37,11 @@ parameters:
     options: ['0', '2**12', '2**16', '2**20']
     option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
     hide: ${ 'none' if budget else 'part' }
+-   id: enough
+    label: Enough
+    dtype: real
+    default: '7'
+    hide: ${ 'part' if reliability == 'enough' else 'all' }
 
 inputs:
 -   domain: message
@@ -59,7 +64,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.pdu_decoder(${code}, ${channel}, '${reliability}', '${engine}', ${threads}, ${budget} or None)
+        mailman.pdu_decoder(${code}, ${channel}, '${ 'margin' if reliability == 'enough' else reliability }', '${engine}', ${threads}, ${budget} or None, ${ enough if reliability == 'enough' else None })
     callbacks:
     - set_channel(${channel})
 
@@ -68,7 +73,8 @@ documentation: |-
 
     Code: the ID of a Block Code.
     Channel: the ID of a Decoder Channel. It sets the type of the samples.
-    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. None is the fastest.
+    Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. Fit is the correlation of the samples with the word, at most 1. None is the fastest.
+    Enough: the margin is exact up to this many nats, and is this above. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. The metadata then has each word's "gap": how many nats a word not tried could be better by. 0 proves the word ML.

@@ -3,6 +3,7 @@ add_library(
     gnuradio-mailman-core
     support/dispatch.cc
     support/interrupt.cc
+    support/shortcuts.cc
     fsk/phases.cc
     fsk/survivors.cc
     code/binary_field.cc
@@ -77,7 +78,9 @@ add_library(
     engine/trellis/sums.cc
     engine/trellis/trace.cc
     engine/trellis/tree.cc
+    decoder/chance_watch.cc
     decoder/decoder.cc
+    decoder/gates.cc
     decoder/match.cc
     decoder/misfit.cc
     decoder/parallel.cc

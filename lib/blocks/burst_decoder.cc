@@ -6,8 +6,10 @@
 
 #include "blocks/back_pressure.h"
 #include "blocks/burst_layout.h"
+#include "blocks/guard.h"
 #include "blocks/packets.h"
 #include "blocks/tags.h"
+#include "decoder/checks.h"
 
 namespace gr::mailman {
 using namespace detail;
@@ -18,13 +20,13 @@ namespace {
 /// and none is too long for the stream's buffer.
 class BurstDecoder : public Controlled<burst_decoder> {
 public:
-    BurstDecoder(const Decoder& decoder, Result result, pmt::pmt_t key, BurstLayout layout,
+    BurstDecoder(const Decoder& decoder, Product product, pmt::pmt_t key, BurstLayout layout,
                  size_t words)
         : gr::sync_block(
               "burst_decoder",
               gr::io_signature::make(1, 1, static_cast<int>(decoder.channel().item_size())),
               gr::io_signature::make(0, 0, 0)),
-          Controlled(decoder, result, 1, true),
+          Controlled(decoder, product, true),
           key_(std::move(key)),
           layout_(std::move(layout)),
           lead_(static_cast<uint64_t>(std::max<int64_t>(-layout_.first(), 0))),
@@ -35,9 +37,7 @@ public:
     }
 
     void set_min_fit(double min_fit) override {
-        if (!(min_fit >= -1 && min_fit <= 1)) {
-            refuse("min_fit=", min_fit, ": it must be from -1 to 1");
-        }
+        check_ceilings(Result::decision, {kInfinity, min_fit});
         min_fit_ = min_fit;
     }
 
@@ -45,13 +45,21 @@ public:
 
     int work(int count, gr_vector_const_void_star& inputs,
              gr_vector_void_star& /*outputs*/) override {
+        const InterruptScope scope = ending_at_stop();
+        return guarded(*d_logger, [&] { return take(count, inputs); });
+    }
+
+private:
+    int take(int count, gr_vector_const_void_star& inputs) {
         const uint64_t first = nitems_read(0);
         const uint64_t end = first + count;
         if (first == 0) {  // a restart: what is still open belongs to the last run
+            publish_whole_bursts();
             bursts_.clear();
             settings_.clear();
             held_.clear();
         }
+        end_ = end;
         collect_tags(first, end);
         const uint64_t from = held_.empty() ? std::max(first, needed_from(end)) : first;
         if (from < end) {
@@ -60,7 +68,7 @@ public:
             held_.insert(held_.end(), bytes + (from - first) * item_size_,
                          bytes + count * item_size_);
         }
-        while (decode_batch(end)) wait_for_subscribers(*this, port_);
+        publish_whole_bursts();
         const uint64_t keep_from = needed_from(end);
         const size_t spent = std::min<size_t>(held_.size(), (keep_from - held_from_) * item_size_);
         held_.erase(held_.begin(), held_.begin() + static_cast<std::ptrdiff_t>(spent));
@@ -68,7 +76,10 @@ public:
         return count;
     }
 
-private:
+    void publish_whole_bursts() {
+        while (decode_batch(end_)) wait_for_subscribers(*this, port_);
+    }
+
     void collect_tags(uint64_t first, uint64_t end) {
         get_tags_in_range(tags_, 0, first, end);
         sort_by_offset(tags_);
@@ -96,17 +107,19 @@ private:
         const uint64_t change = settings_.empty() ? end : settings_.front().offset;
         batch_.clear();
         size_t count = 0;
-        for (; count < bursts_.size() && batch_.size() < (1 << 18); ++count) {
+        for (; count < bursts_.size() && batch_.size() < (1 << 18) &&
+ count * words_ < live_.most_frames(); ++count) {
             const uint64_t start = bursts_[count].offset;
             if (start + layout_.span() > end || start + lead_ >= change) break;
             layout_.gather(&held_[(start - held_from_) * item_size_], item_size_, batch_);
         }
         if (count == 0) return false;
         const Decoder decoder = live_.get();
+        const double min_fit = min_fit_;
         packets_.decode(live_, decoder, {batch_.data(), count * length_, decoder.channel().item()},
-                        words_);
+                        words_, min_fit);
         for (size_t i = 0; i < count; ++i, bursts_.pop_front()) {
-            if (packets_.fit(i) < min_fit_) {
+            if (packets_.fit(i) < min_fit) {
                 ++rejected_;
                 continue;
             }
@@ -135,6 +148,7 @@ private:
     std::deque<gr::tag_t> settings_;
     std::vector<uint8_t> held_;
     uint64_t held_from_ = 0;
+    uint64_t end_ = 0;  // of the input so far
     std::vector<uint8_t> batch_;
     Packets packets_;
 };
@@ -144,10 +158,10 @@ private:
 burst_decoder::sptr burst_decoder::make(const Code& code, const Channel& channel,
                                         const std::string& tag_key, size_t offset, size_t words,
                                         const std::string& reliability, double min_fit,
-                                        const std::string& engine, size_t threads, size_t budget) {
+                                        const std::string& engine, size_t threads, size_t budget, double enough) {
     const auto ahead = static_cast<int64_t>(std::min<size_t>(offset, INT64_MAX));
     return make_at({}, code, channel, tag_key, ahead, words, reliability, min_fit, engine, threads,
-                   budget);
+                   budget, enough);
 }
 
 burst_decoder::sptr burst_decoder::make_at(const std::vector<int64_t>& positions, const Code& code,
@@ -155,10 +169,10 @@ burst_decoder::sptr burst_decoder::make_at(const std::vector<int64_t>& positions
                                            int64_t offset, size_t words,
                                            const std::string& reliability, double min_fit,
                                            const std::string& engine, size_t threads,
-                                           size_t budget) {
+                                           size_t budget, double enough) {
     const Decoder decoder(code, channel, engine, threads, budget);
     auto block = gnuradio::make_block_sptr<BurstDecoder>(
-        decoder, result_for(reliability), detail::tag_key(tag_key),
+        decoder, product_for(reliability, enough), detail::tag_key(tag_key),
         BurstLayout(positions, offset, words, decoder.items_per_frame()), words);
     block->set_min_fit(min_fit);
     return block;

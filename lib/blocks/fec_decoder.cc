@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "blocks/fec_common.h"
+#include "blocks/guard.h"
 #include "blocks/once.h"
 #include "channel/watch.h"
 
@@ -31,6 +32,7 @@ public:
             refuse("channel: gr-fec gives one float for each code bit, so use LLR, or a real AWGN ",
                    "or ISI channel with two points and no tail");
         }
+        decoder_.plan();
     }
 
     uint64_t unproved_count() const override { return unproved_; }
@@ -76,6 +78,9 @@ public:
         const auto complaint = watch_.inspect(decoder_.metric(), samples.data, samples.count);
         if (!complaint.empty()) d_logger->warn("{}", complaint);
         auto* messages = static_cast<uint8_t*>(output);
+        // gr-fec's blocks call this for a whole buffer of frames, and consume them only at the end.
+        boost::this_thread::interruption_point();
+        const InterruptScope scope = ending_at_stop();
         decoder_.decode(samples, messages, &history_, at_least(gaps_, words));
         for (size_t word = 0; word < words; ++word) {
             if (gaps_[word] > 0 && is_power_of_two(++unproved_)) {

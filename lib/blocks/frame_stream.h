@@ -4,6 +4,7 @@
 
 #include "blocks/framed.h"
 #include "blocks/live_decoder.h"
+#include "decoder/chance_watch.h"
 
 namespace gr::mailman::detail {
 
@@ -28,11 +29,13 @@ public:
 
 protected:
     /// `stride` is the number of items that a frame takes on output 0.
-    FrameStream(const Decoder& decoder, Result result, size_t list_size, size_t stride,
+    FrameStream(const Decoder& decoder, Product product, size_t stride,
                 const std::string& length_tag)
         : Framed<Controlled<Block>>(decoder.items_per_frame(), stride, Framer::Rest::drop,
-                                    length_tag, decoder, result, list_size),
-          item_size_(decoder.channel().item_size()) {}
+                                    length_tag, decoder, product),
+          item_size_(decoder.channel().item_size()) {
+        this->most_frames_ = this->live_.most_frames();
+    }
 
     /// Decodes `step`'s frames, which are in `samples`, into their places on the outputs.
     virtual void decode(const Decoder& decoder, Samples samples, const Framer::Step& step,
@@ -50,10 +53,24 @@ private:
                                   decoder.channel().item());
             this->live_.watch(decoder, samples);
             gaps_ = decoder.budget() > 0 ? at_least(gap_storage_, step.frames) : nullptr;
+            watch_for_chance(decoder, samples, step.frames);
             decode(decoder, samples, step, outputs);
             if (gaps_ != nullptr) tag_unproved(step);
         }
         if (step.setting) this->live_.apply(step.setting->key, step.setting->value);
+    }
+
+    void watch_for_chance(const Decoder& decoder, Samples samples, size_t frames) {
+        const auto fit_of = [&](const void* frame, double least) {
+            float fit = 0;
+            decoder.decode_with_reliability({frame, this->items_, samples.item}, Result::fit,
+                                            at_least(probed_, decoder.code().k()), &fit, nullptr,
+                                            nullptr, {kInfinity, std::max(least, -1.0)});
+            return fit;
+        };
+        const std::string complaint =
+            chance_.inspect(decoder.metric(), samples.data, frames, std::cref(fit_of));
+        if (!complaint.empty()) this->d_logger->warn("{}", complaint);
     }
 
     void tag_unproved(const Framer::Step& step) {
@@ -67,6 +84,8 @@ private:
     const size_t item_size_;
     const pmt::pmt_t unproved_key_ = pmt::intern("unproved");
     std::vector<float> gap_storage_;
+    ChanceWatch chance_;
+    std::vector<uint8_t> probed_;
 };
 
 }  // namespace gr::mailman::detail

@@ -3,6 +3,7 @@
 #include <gnuradio/block.h>
 
 #include "blocks/framer.h"
+#include "blocks/guard.h"
 
 namespace gr::mailman::detail {
 
@@ -22,22 +23,10 @@ public:
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override {
-        const uint64_t first = this->nitems_read(0);
-        // Small packets take more items than their frames hold, but the next call gets those.
-        const size_t count = std::min<size_t>(available[0], (room / stride_ + 1) * items_);
-        this->get_tags_in_range(tags_, 0, first, first + count);
-        const auto& steps = framer_.cut(tags_, first, count, room / stride_);
-        for (size_t port = 0; port < outputs.size(); ++port) {
-            for (const auto& tag : framer_.tags_for(this->nitems_written(port), stride_on(port))) {
-                this->add_item_tag(port, tag);
-            }
-        }
-        for (const auto& step : steps) run(step, static_cast<const uint8_t*>(inputs[0]), outputs);
-        this->consume_each(static_cast<int>(framer_.consumed()));
-        for (size_t port = 0; port < outputs.size(); ++port) {
-            this->produce(port, static_cast<int>(framer_.frames() * stride_on(port)));
-        }
-        return gr::block::WORK_CALLED_PRODUCE;
+        const InterruptScope scope = ending_at_stop();
+        return guarded(*this->d_logger, [&] {
+            return take_frames(std::min(room / stride_, most_frames_), available[0], static_cast<const uint8_t*>(inputs[0]), outputs);
+        });
     }
 
     /// A sync_decimator must have one, but only its own general_work() would call it.
@@ -68,8 +57,30 @@ protected:
 
     const size_t items_;
     const size_t stride_;
+    size_t most_frames_ = SIZE_MAX;  ///< in one call
 
 private:
+    /// `room` counts frames.
+    int take_frames(size_t room, size_t available, const uint8_t* input,
+                    gr_vector_void_star& outputs) {
+        const uint64_t first = this->nitems_read(0);
+        // Small packets take more items than their frames hold, but the next call gets those.
+        const size_t count = std::min(available, (room + 1) * items_);
+        this->get_tags_in_range(tags_, 0, first, first + count);
+        const auto& steps = framer_.cut(tags_, first, count, room);
+        for (size_t port = 0; port < outputs.size(); ++port) {
+            for (const auto& tag : framer_.tags_for(this->nitems_written(port), stride_on(port))) {
+                this->add_item_tag(port, tag);
+            }
+        }
+        for (const auto& step : steps) run(step, input, outputs);
+        this->consume_each(static_cast<int>(framer_.consumed()));
+        for (size_t port = 0; port < outputs.size(); ++port) {
+            this->produce(port, static_cast<int>(framer_.frames() * stride_on(port)));
+        }
+        return gr::block::WORK_CALLED_PRODUCE;
+    }
+
     size_t stride_on(size_t port) const { return port == 0 ? stride_ : 1; }
 
     Framer framer_;

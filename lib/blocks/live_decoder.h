@@ -11,20 +11,30 @@
 
 namespace gr::mailman::detail {
 
-/// Maps a block's `reliability` argument; "none" gives Result::decision.
-Result result_for(const std::string& reliability);
+/// What a block gives for each frame.
+struct Product {
+    Result result;
+    size_t list_size = 1;
+    Ceilings ceilings = {};
+};
+
+/// From a block's arguments; "none" gives Result::decision.
+Product product_for(const std::string& reliability, double enough);
 
 /// A block's decoder, whose channel can change from any thread while the block runs.
 class LiveDecoder {
 public:
     /// Plans at once, so that a result which cannot be had fails in the block's constructor.
     /// If it `awaits_sigma`, a posterior is accepted without one, since the stream may bring it.
-    LiveDecoder(Decoder decoder, Result result, size_t list_size, bool awaits_sigma,
-                gr::logger_ptr logger);
+    LiveDecoder(Decoder decoder, Product product, bool awaits_sigma, gr::logger_ptr logger);
 
     /// A snapshot, which later changes leave alone.
     Decoder get() const;
-    Result result() const { return result_; }
+    Result result() const { return product_.result; }
+    const Ceilings& ceilings() const { return product_.ceilings; }
+
+    /// The most frames to decode before some come out. More could hold up the source for seconds.
+    size_t most_frames() const { return most_frames_; }
 
     void change(const Settings::Edit& edit);
 
@@ -39,13 +49,13 @@ public:
     bool lacks_sigma(const Decoder& decoder);
 
 private:
-    void plan(const Decoder& decoder) const;
+    Plan plan(const Decoder& decoder) const;
 
     mutable std::mutex mutex_;
     Decoder decoder_;
-    Result result_;
-    size_t list_size_;
+    Product product_;
     bool awaits_sigma_;
+    size_t most_frames_ = 0;
     bool told_of_sigma_ = false;
     gr::logger_ptr logger_;
     Settings settings_;
@@ -70,9 +80,8 @@ public:
     }
 
 protected:
-    Controlled(const Decoder& decoder, Result result, size_t list_size = 1,
-               bool awaits_sigma = false)
-        : live_(decoder, result, list_size, awaits_sigma, this->d_logger) {
+    Controlled(const Decoder& decoder, Product product, bool awaits_sigma = false)
+        : live_(decoder, product, awaits_sigma, this->d_logger) {
         const auto port = pmt::intern("channel");
         this->message_port_register_in(port);
         this->set_msg_handler(port,

@@ -9,7 +9,11 @@ namespace gr::mailman::detail {
 class Packets {
 public:
     /// `samples` holds packets of `words` frames each, back to back.
-    void decode(LiveDecoder& live, const Decoder& decoder, Samples samples, size_t words) {
+    /// A packet whose fit is under `min_fit` may get any words.
+    void decode(LiveDecoder& live, const Decoder& decoder, Samples samples, size_t words,
+                double min_fit = -1) {
+        // In a longer packet, one word may fit badly if the others make up for it.
+        const Ceilings ceilings{live.ceilings().enough, words == 1 ? min_fit : -1};
         const size_t items = decoder.items_per_frame();
         const size_t frames = samples.count / items;
         live.watch(decoder, samples);
@@ -31,9 +35,9 @@ public:
             uint8_t* messages = &messages_[first * k_];
             if (measured) {
                 decoder.decode_with_reliability(part, live.result(), messages, &values_[first],
-                                                nullptr, &gaps_[first]);
+                                                nullptr, &gaps_[first], ceilings);
             } else {
-                decoder.decode(part, messages, nullptr, &gaps_[first]);
+                decoder.decode(part, messages, nullptr, &gaps_[first], ceilings);
             }
             decoder.match(part, messages, &matches_[first]);
         }

@@ -2,6 +2,7 @@
 #include <gnuradio/mailman/pdu_decoder.h>
 
 #include <atomic>
+#include <boost/thread/thread.hpp>
 
 #include "blocks/packets.h"
 #include "support/error.h"
@@ -40,10 +41,10 @@ Samples samples_of(const pmt::pmt_t& message, const Decoder& decoder) {
 
 class PduDecoder : public Controlled<pdu_decoder> {
 public:
-    PduDecoder(const Decoder& decoder, Result result)
+    PduDecoder(const Decoder& decoder, Product product)
         : gr::block("pdu_decoder", gr::io_signature::make(0, 0, 0),
                     gr::io_signature::make(0, 0, 0)),
-          Controlled(decoder, result, 1, true) {
+          Controlled(decoder, product, true) {
         message_port_register_in(port_);
         message_port_register_out(port_);
         message_port_register_out(error_port_);
@@ -53,6 +54,8 @@ public:
             } catch (const std::exception& error) {
                 report(message, error.what());
             }
+            // The scheduler would empty the whole queue before it looked for a stop() or lock().
+            boost::this_thread::interruption_point();
         });
     }
 
@@ -89,9 +92,9 @@ private:
 
 pdu_decoder::sptr pdu_decoder::make(const Code& code, const Channel& channel,
                                     const std::string& reliability, const std::string& engine,
-                                    size_t threads, size_t budget) {
+                                    size_t threads, size_t budget, double enough) {
     return gnuradio::make_block_sptr<PduDecoder>(Decoder(code, channel, engine, threads, budget),
-                                                 result_for(reliability));
+                                                 product_for(reliability, enough));
 }
 
 }  // namespace gr::mailman

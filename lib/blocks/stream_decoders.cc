@@ -31,9 +31,9 @@ gr::io_signature::sptr outputs_of(size_t bytes, size_t floats) {
 template <class Block>
 class Deciding : public FrameStream<Block> {
 protected:
-    Deciding(const Decoder& decoder, Result result, double tag_below, size_t stride,
+    Deciding(const Decoder& decoder, Product product, double tag_below, size_t stride,
              const std::string& length_tag)
-        : FrameStream<Block>(decoder, result, 1, stride, length_tag), tag_below_(tag_below) {
+        : FrameStream<Block>(decoder, product, stride, length_tag), tag_below_(tag_below) {
         if (std::isnan(tag_below)) refuse("tag_below=nan: it must be a number, inf or -inf");
     }
 
@@ -48,7 +48,7 @@ private:
         float* values = outputs.size() > 1 ? static_cast<float*>(outputs[1]) + step.frame
                                            : at_least(values_, step.frames);
         decoder.decode_with_reliability(samples, result, messages, values, &this->history_,
-                                        this->gaps_);
+                                        this->gaps_, this->live_.ceilings());
         if (!tags) return;
         const uint64_t first = this->nitems_written(0) + step.frame * this->stride_;
         // One tag serves every frame, since each copy of a PMT is an atomic count.
@@ -70,21 +70,21 @@ private:
 
 class VectorDecoder : public Deciding<ml_decoder> {
 public:
-    VectorDecoder(const Decoder& decoder, Result result, double tag_below,
+    VectorDecoder(const Decoder& decoder, Product product, double tag_below,
                   const std::string& length_tag)
         : gr::sync_decimator("ml_decoder", input_of(decoder),
-                             outputs_of(decoder.code().k(), result == Result::decision ? 0 : 1),
+                             outputs_of(decoder.code().k(), product.result == Result::decision ? 0 : 1),
                              decoder.items_per_frame()),
-          Deciding(decoder, result, tag_below, 1, length_tag) {}
+          Deciding(decoder, product, tag_below, 1, length_tag) {}
 };
 
 class StreamDecoder : public Deciding<ml_decoder_stream> {
 public:
-    StreamDecoder(const Decoder& decoder, Result result, double tag_below,
+    StreamDecoder(const Decoder& decoder, Product product, double tag_below,
                   const std::string& length_tag)
         : gr::block("ml_decoder_stream", input_of(decoder),
-                    outputs_of(1, result == Result::decision ? 0 : 1)),
-          Deciding(decoder, result, tag_below, decoder.code().k(), length_tag) {}
+                    outputs_of(1, product.result == Result::decision ? 0 : 1)),
+          Deciding(decoder, product, tag_below, decoder.code().k(), length_tag) {}
 };
 
 class ListDecoder : public FrameStream<ml_list_decoder> {
@@ -93,7 +93,7 @@ public:
         : gr::sync_decimator("ml_list_decoder", input_of(decoder),
                              outputs_of(size * decoder.code().k(), size),
                              decoder.items_per_frame()),
-          FrameStream(decoder, Result::list, size, 1, length_tag),
+          FrameStream(decoder, {Result::list, size}, 1, length_tag),
           size_(size) {}
 
 private:
@@ -116,7 +116,7 @@ public:
     SoftDecoder(const Decoder& decoder, Result result, size_t width, const std::string& length_tag)
         : gr::sync_decimator("ml_soft_decoder", input_of(decoder),
                              outputs_of(width * sizeof(float), 0), decoder.items_per_frame()),
-          FrameStream(decoder, result, 1, 1, length_tag),
+          FrameStream(decoder, {result}, 1, length_tag),
           width_(width) {}
 
 private:
@@ -136,17 +136,17 @@ private:
 ml_decoder::sptr ml_decoder::make(const Code& code, const Channel& channel,
                                   const std::string& reliability, double tag_below,
                                   const std::string& engine, size_t threads,
-                                  const std::string& length_tag, size_t budget) {
+                                  const std::string& length_tag, size_t budget, double enough) {
     return gnuradio::make_block_sptr<VectorDecoder>(Decoder(code, channel, engine, threads, budget),
-                                                    result_for(reliability), tag_below, length_tag);
+                                                    product_for(reliability, enough), tag_below, length_tag);
 }
 
 ml_decoder_stream::sptr ml_decoder_stream::make(const Code& code, const Channel& channel,
                                                 const std::string& reliability, double tag_below,
                                                 const std::string& engine, size_t threads,
-                                                const std::string& length_tag, size_t budget) {
+                                                const std::string& length_tag, size_t budget, double enough) {
     return gnuradio::make_block_sptr<StreamDecoder>(Decoder(code, channel, engine, threads, budget),
-                                                    result_for(reliability), tag_below, length_tag);
+                                                    product_for(reliability, enough), tag_below, length_tag);
 }
 
 // These two plan first, because their output sizes mean nothing for a request that is refused.

@@ -86,6 +86,10 @@ public:
     /// Where each soft bit times this is its log-likelihood ratio; otherwise 0.
     double gain = 0;
     bool is_antipodal() const { return gain != 0; }
+    /// Whether the samples themselves are those soft bits.
+    bool is_plain_bpsk() const {
+        return is_antipodal() && frame_bytes == layout.n * sizeof(float);
+    }
     /// Byte values that the channel cannot produce. They count as erasures.
     std::bitset<256> foreign;
 };

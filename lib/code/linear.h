@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <mutex>
@@ -41,6 +42,10 @@ public:
     /// Each position's place among a polar transform's outputs. Unless they are set, a binary code
     /// of length 2^m has them in order, and any other has none.
     const std::vector<size_t>& polar_places() const { return polar_places_; }
+    bool has_all_polar_places() const {
+        return !polar_places_.empty() &&
+               std::count(polar_places_.begin(), polar_places_.end(), kNoPlace) == 0;
+    }
     /// Throws unless positions that share a place have the same column.
     void set_polar_places(std::vector<size_t> places);
 

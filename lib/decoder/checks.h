@@ -1,6 +1,8 @@
 // Checks that the native decoder shares with the numba engine.
 #pragma once
 
+#include <gnuradio/mailman/decoder.h>
+
 #include "engine/engine.h"
 
 namespace gr::mailman::detail {
@@ -26,6 +28,19 @@ inline void check_request(const Code& code, const Metric& metric, Result result,
                "so none is one bit's own to leave out. Take the plain code LLRs, or equalise ",
                "first and decode the equaliser's LLRs");
     }
+}
+
+inline void check_ceilings(Result result, const Ceilings& ceilings) {
+    if (!(ceilings.enough > 0)) refuse("enough=", ceilings.enough, ": it must be above 0");
+    if (ceilings.enough < kInfinity && result != Result::margin)
+        refuse("enough=", ceilings.enough, ": it is a limit on the margin, so ask for that");
+    if (!(ceilings.min_fit >= -1 && ceilings.min_fit <= 1))
+        refuse("min_fit=", ceilings.min_fit, ": it must be from -1 to 1");
+}
+
+/// The result that the engines work out for one that the caller asks for.
+inline Result searched_for(Result result) {
+    return result == Result::gap || result == Result::fit ? Result::decision : result;
 }
 
 /// Throws unless tables that were built for one channel serve the other.

@@ -1,10 +1,13 @@
 #include <gnuradio/mailman/decoder.h>
 
 #include <array>
+#include <cfloat>
 
 #include "channel/repeats.h"
 #include "decoder/checks.h"
+#include "decoder/gates.h"
 #include "decoder/history.h"
+#include "decoder/misfit.h"
 #include "decoder/parallel.h"
 #include "decoder/routing.h"
 #include "support/interrupt.h"
@@ -52,6 +55,16 @@ void run_summed(const Route& route, const Route& decider, const SummedMetric& me
     }
 }
 
+Request request_for(Result result, size_t list_size, const Ceilings& ceilings) {
+    return {searched_for(result), result == Result::list ? list_size : 1,
+            ceilings.enough < kInfinity};
+}
+
+Plan plan_of(const Route& route) {
+    return {route.first().name, route.estimate.operations,
+            static_cast<size_t>(route.estimate.memory), route.worst_cycles};
+}
+
 }  // namespace
 
 Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t threads,
@@ -68,7 +81,7 @@ Decoder::Decoder(Code code, Channel channel, const std::string& engine, size_t t
     if (repeats) metric_ = std::make_shared<SummedMetric>(repeats, metric_);
     planner_ = std::make_shared<Planner>(repeats ? repeats->code : code_, *metric_, engine, budget,
                                          code_.n());
-    planner_->route(Result::decision, 1);
+    planner_->route({});
 }
 
 const SummedMetric* Decoder::summed() const {
@@ -83,12 +96,23 @@ size_t Decoder::bits_per_message() const { return message_bits(code_); }
 
 size_t Decoder::bits_per_word() const { return word_bits(code_); }
 
-Plan Decoder::plan(Result result, size_t list_size) const {
+Plan Decoder::plan(Result result, size_t list_size, const Ceilings& ceilings) const {
     check_request(code_, metric(), result, list_size);
-    if (result == Result::gap) result = Result::decision;
-    const Route& route = planner_->route(result, result == Result::list ? list_size : 1);
-    return {route.first().name, route.estimate.operations,
-            static_cast<size_t>(route.estimate.memory)};
+    check_ceilings(result, ceilings);
+    const Request request = request_for(result, list_size, ceilings);
+    planner_->get_ready(request, *metric_, threads_);
+    return plan_of(planner_->route(request));
+}
+
+Plan Decoder::preview() const { return plan_of(planner_->decision()); }
+
+double Decoder::margin_price() const {
+    const Route& route = planner_->route({Result::margin});
+    const double candidates = static_cast<double>(std::min(route.effort.rest, route.effort.all));
+    const double cycles = route.exhaustive != nullptr
+                              ? route.estimate.cycles
+                              : candidates * route.estimate.candidate_cycles;
+    return cycles / planner_->decision().usual_cycles;
 }
 
 Decoder Decoder::with_channel(Channel channel) const {
@@ -108,21 +132,26 @@ std::vector<uint8_t> Decoder::decode(Samples samples) const {
     return messages;
 }
 
-void Decoder::decode(Samples samples, uint8_t* messages, History* history, float* gaps) const {
-    run(samples, Result::decision, 1, messages, nullptr, history, gaps);
+void Decoder::decode(Samples samples, uint8_t* messages, History* history, float* gaps,
+                     const Ceilings& ceilings) const {
+    run(samples, Result::decision, 1, messages, nullptr, history, gaps, ceilings);
 }
 
 void Decoder::decode_with_reliability(Samples samples, Result measure, uint8_t* messages,
-                                      float* values, History* history, float* gaps) const {
+                                      float* values, History* history, float* gaps,
+                                      const Ceilings& ceilings) const {
     if (measure == Result::gap) {
-        decode(samples, messages, history, values);
+        decode(samples, messages, history, values, ceilings);
         if (gaps != nullptr) std::copy_n(values, count_frames(samples), gaps);
-        return;
+    } else if (measure == Result::fit) {
+        History before = history != nullptr ? *history : History();
+        decode(samples, messages, history, gaps, ceilings);
+        fit_frames(code_, metric(), samples.data, count_frames(samples), messages, before, values);
+    } else if (measure == Result::margin || measure == Result::posterior) {
+        run(samples, measure, 1, messages, values, history, gaps, ceilings);
+    } else {
+        refuse("measure: it must be the margin, the posterior, the gap or the fit");
     }
-    if (measure != Result::margin && measure != Result::posterior) {
-        refuse("measure: it must be the margin, the posterior or the gap");
-    }
-    run(samples, measure, 1, messages, values, history, gaps);
 }
 
 void Decoder::decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
@@ -159,26 +188,34 @@ size_t Decoder::count_frames(Samples samples) const {
 
 // NOLINTNEXTLINE(readability-non-const-parameter): the job writes through both pointers
 void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* messages,
-                  float* values, History* history, float* gaps) const {
+                  float* values, History* history, float* gaps, const Ceilings& ceilings) const {
     check_request(code_, metric(), result, list_size);
-    const Job job{&code_,
-                  metric_.get(),
-                  result,
-                  list_size,
-                  static_cast<const uint8_t*>(samples.data),
-                  count_frames(samples),
-                  messages,
-                  values,
-                  nullptr,
-                  gaps};
-    const Route& route = planner_->route(result, list_size);
+    check_ceilings(result, ceilings);
+    Job job{&code_,
+            metric_.get(),
+            result,
+            list_size,
+            static_cast<const uint8_t*>(samples.data),
+            count_frames(samples),
+            messages,
+            values,
+            nullptr,
+            gaps};
+    if (ceilings.enough < kInfinity)
+        job.enough = static_cast<float>(std::clamp<double>(ceilings.enough, FLT_MIN, FLT_MAX));
+    const Route& route = planner_->route(request_for(result, list_size, ceilings));
     const Route& decider = planner_->decision();
     if (gaps != nullptr) std::fill_n(gaps, job.frames, 0);
     if (metric().sequential) {
         History fresh;
         return run_in_sequence(route, decider, job, history != nullptr ? *history : fresh);
     }
-    const auto run_part = [&](const Job& part) {
+    const auto run_part = [&](Job part) {
+        if (ceilings.min_fit > 0 && route.search != nullptr) {
+            thread_local std::vector<float> gates;
+            part.gates = at_least(gates, part.frames);
+            fill_gates(metric(), *metric_, part.samples, part.frames, ceilings.min_fit, gates.data());
+        }
         if (summed() != nullptr) return run_summed(route, decider, *summed(), part);
         run_piece(route, decider, part);
     };

@@ -51,6 +51,31 @@ Match compare(const Layout& layout, const CostBlock& block, size_t lane, const u
     return match;
 }
 
+/// Amplitudes give their fit without costs, so those are made only if it `counts_corrections`.
+template <class Take>
+void match_frames(const Code& code, const Metric& metric, const void* samples, size_t frames,
+                  const uint8_t* messages, Decoder::History& history, bool counts_corrections,
+                  const Take& take) {
+    const auto* bytes = static_cast<const uint8_t*>(samples);
+    const size_t step = metric.sequential ? 1 : kLanes;
+    const FlushDenormals flush;
+    CostBlock& block = scratch_block<Match>(metric.layout);
+    std::vector<uint8_t> word(code.n());
+    for (size_t frame = 0; frame < frames; ++frame, bytes += metric.frame_bytes) {
+        const uint8_t* message = messages + frame * code.k();
+        code.encode(message, 1, word.data());
+        const auto sums = metric.correlate(bytes, word.data(), &history);
+        Match match;
+        if (counts_corrections || !sums) {
+            if (frame % step == 0) metric.load(bytes, std::min(step, frames - frame), &history, block);
+            match = compare(metric.layout, block, frame % step, word.data());
+        }
+        take(sums ? Match{match.corrected, sums->product, sums->sample_energy, sums->word_energy}
+                  : match);
+        if (metric.sequential) remember(code, metric.layout, message, history);
+    }
+}
+
 }  // namespace
 
 double Match::fit() const {
@@ -68,27 +93,14 @@ Match& Match::operator+=(const Match& other) {
 
 void Decoder::match(Samples samples, const uint8_t* messages, Match* matches) const {
     History history;
-    match_frames(code_, metric(), samples.data, count_frames(samples), messages, history, matches);
+    match_frames(code_, metric(), samples.data, count_frames(samples), messages, history, true,
+                 [&](const Match& match) { *matches++ = match; });
 }
 
-void detail::match_frames(const Code& code, const Metric& metric, const void* samples,
-                          size_t frames, const uint8_t* messages, Decoder::History& history,
-                          Match* matches) {
-    const auto* bytes = static_cast<const uint8_t*>(samples);
-    const size_t step = metric.sequential ? 1 : kLanes;
-    const FlushDenormals flush;
-    CostBlock block(metric.layout);
-    std::vector<uint8_t> word(code.n());
-    for (size_t frame = 0; frame < frames; ++frame, bytes += metric.frame_bytes) {
-        if (frame % step == 0) metric.load(bytes, std::min(step, frames - frame), &history, block);
-        const uint8_t* message = messages + frame * code.k();
-        code.encode(message, 1, word.data());
-        Match& match = matches[frame] = compare(metric.layout, block, frame % step, word.data());
-        if (const auto sums = metric.correlate(bytes, word.data(), &history)) {
-            match = {match.corrected, sums->product, sums->sample_energy, sums->word_energy};
-        }
-        if (metric.sequential) remember(code, metric.layout, message, history);
-    }
+void detail::fit_frames(const Code& code, const Metric& metric, const void* samples, size_t frames,
+                        const uint8_t* messages, Decoder::History& history, float* fits) {
+    match_frames(code, metric, samples, frames, messages, history, false,
+                 [&](const Match& match) { *fits++ = static_cast<float>(match.fit()); });
 }
 
 }  // namespace gr::mailman

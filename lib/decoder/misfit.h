@@ -11,8 +11,8 @@ namespace gr::mailman::detail {
 void misfits(const Code& code, const Metric& metric, const void* samples, size_t frames,
              const uint8_t* messages, float* shares);
 
-/// As Decoder::match, after the decided symbols in `history`, which it brings up to date.
-void match_frames(const Code& code, const Metric& metric, const void* samples, size_t frames,
-                  const uint8_t* messages, Decoder::History& history, Match* matches);
+/// Each Match::fit(), after the decided symbols in `history`, which it brings up to date.
+void fit_frames(const Code& code, const Metric& metric, const void* samples, size_t frames,
+                const uint8_t* messages, Decoder::History& history, float* fits);
 
 }  // namespace gr::mailman::detail

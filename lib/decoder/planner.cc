@@ -1,9 +1,12 @@
 #include "decoder/planner.h"
 
 #include <array>
+#include <cmath>
 #include <iomanip>
+#include <random>
 #include <thread>
 
+#include "support/flush_denormals.h"
 #include "support/interrupt.h"
 
 namespace gr::mailman::detail {
@@ -47,12 +50,20 @@ constexpr double kNoiseSlowdown = 20;
 constexpr double kCloseShare = 0.25;
 // With fewer candidates, a search settles too few frames to pay for its start.
 constexpr double kLeastCandidates = 20;
+// Under a budget, a lone frame may take an exhaustive engine this many times what the search needs
+// for that budget. An engine whose candidates take over so many times the search's gets fewer of
+// them. Neither rule touches a frame that takes under about half a millisecond anyway.
+constexpr double kMostOverBudget = 2;
+constexpr double kMostCandidatePrice = 3;
+constexpr double kBlinkCycles = 1.7e6;
+// A smaller workspace takes no noticeable time to get.
+constexpr double kLeastWarmedBytes = 1 << 20;
 constexpr size_t kUnlimited = size_t{1} << 62;
 
 const char* name_of(Result result) {
-    constexpr std::array<const char*, 8> kNames = {"decisions", "margins",  "posteriors",
+    constexpr std::array<const char*, 9> kNames = {"decisions", "margins",  "posteriors",
                                                    "lists",     "bit LLRs", "gaps",
-                                                   "code LLRs", "code LLRs"};
+                                                   "code LLRs", "code LLRs", "fits"};
     return kNames[static_cast<size_t>(result)];
 }
 
@@ -84,8 +95,43 @@ std::unique_ptr<PooledEngine> analyse(const Registration& engine, const Code& co
     }
 }
 
+/// A search finds a margin that need only be enough in little more than a decision's time.
+Result as_dear_as(Request request) { return request.has_enough ? Result::decision : request.result; }
+
+/// How many of an engine's candidates a budget pays for, where those are slower than the search's.
+double affordable(const Estimate& search, size_t budget) {
+    const auto candidates = static_cast<double>(budget);
+    const double cycles = std::max(kBlinkCycles, kMostCandidatePrice * kCandidateCycles * candidates);
+    return std::min(candidates, cycles / search.candidate_cycles);
+}
+
 bool builds_slowly(const Route& route) {
     return route.estimate.building_cycles > kMostBuildingCycles;
+}
+
+template <class Build>
+void with_memory_for(const Route& route, Result result, size_t threads, const Build& build) {
+    try {
+        build();
+    } catch (const std::bad_alloc&) {
+        refuse("code: there is not enough memory for its ", name_of(result), ", which need about ",
+               std::ceil(route.estimate.memory / (1 << 20)), " MiB",
+               threads > 1 ? text(" for each of ", threads, " threads") : "",
+               ". A budget, or a smaller one, bounds the memory");
+    }
+}
+
+/// A block of frames that no shortcut settles.
+std::vector<uint8_t> noise_for(const Metric& metric) {
+    std::mt19937 random;  // NOLINT(cert-*): any noise will do
+    std::vector<uint8_t> bytes(kLanes * metric.frame_bytes);
+    const bool has_floats = metric.frame_bytes > metric.items;
+    for (size_t i = 0; i < bytes.size(); i += has_floats ? sizeof(float) : 1) {
+        const float value = std::uniform_real_distribution<float>(-1, 1)(random);
+        if (has_floats) std::memcpy(&bytes[i], &value, sizeof value);
+        if (!has_floats) bytes[i] = value > 0 ? 1 : 0;
+    }
+    return bytes;
 }
 
 /// Another thread may be building tables, for seconds.
@@ -115,20 +161,35 @@ void PooledEngine::prepare(Result result, bool exact) {
     prepared_ |= bit;
 }
 
-void PooledEngine::run(const Job& job) {
-    prepare(job.result, role == Role::exhaustive || job.effort.exact);
-    std::unique_ptr<Searcher> searcher;
+std::unique_ptr<Searcher> PooledEngine::take() {
     {
         const std::lock_guard lock(mutex_);
         if (!idle_.empty()) {
-            searcher = std::move(idle_.back());
+            std::unique_ptr<Searcher> searcher = std::move(idle_.back());
             idle_.pop_back();
+            return searcher;
         }
     }
-    if (!searcher) searcher = engine->searcher();
-    searcher->run(job);
+    return engine->searcher();
+}
+
+void PooledEngine::put_back(std::unique_ptr<Searcher> searcher) {
     const std::lock_guard lock(mutex_);
     idle_.push_back(std::move(searcher));
+}
+
+void PooledEngine::run(const Job& job) {
+    prepare(job.result, role == Role::exhaustive || job.effort.exact);
+    std::unique_ptr<Searcher> searcher = take();
+    searcher->run(job);
+    put_back(std::move(searcher));
+}
+
+void PooledEngine::warm_up(const Job& job, size_t workspaces) {
+    const FlushDenormals flush;
+    std::vector<std::unique_ptr<Searcher>> searchers;
+    while (searchers.size() < workspaces) searchers.emplace_back(take())->run(job);
+    for (auto& searcher : searchers) put_back(std::move(searcher));
 }
 
 Planner::Planner(const Code& code, const Metric& metric, std::string engine, size_t budget,
@@ -151,18 +212,40 @@ Planner::Planner(const Code& code, const Metric& metric, std::string engine, siz
     }
 }
 
-const Route& Planner::route(Result result, size_t list_size) {
+const Route& Planner::route(Request request) {
+    const Result result = request.result;
     if (result == Result::decision && decision_ != nullptr) return *decision_;
     const auto lock = lock_patiently(mutex_);
-    const auto key = std::make_pair(result, list_size);
-    if (const auto found = routes_.find(key); found != routes_.end()) return found->second;
-    const Route route = choose(result, list_size);
-    if (route.search != nullptr) route.search->prepare(result, route.effort.exact);
-    const bool waits = budget_ > 0 && builds_slowly(route);
-    if (route.exhaustive != nullptr && !waits) route.exhaustive->prepare(result, true);
-    const Route& kept = routes_.emplace(key, route).first->second;
+    if (const auto found = routes_.find(request); found != routes_.end()) return found->second;
+    const Route route = choose(request);
+    with_memory_for(route, result, 1, [&] {
+        if (route.search != nullptr) route.search->prepare(result, route.effort.exact);
+        const bool waits = budget_ > 0 && builds_slowly(route);
+        if (route.exhaustive != nullptr && !waits) route.exhaustive->prepare(result, true);
+    });
+    const Route& kept = routes_.emplace(request, route).first->second;
     if (result == Result::decision) decision_ = &kept;
     return kept;
+}
+
+void Planner::get_ready(Request request, const Metric& metric, size_t threads) {
+    if (request.result != Result::decision) get_ready({}, metric, threads);  // it settles ties
+    const Route& way = route(request);
+    const auto lock = lock_patiently(mutex_);
+    if (way.exhaustive == nullptr || ready_.count(request) != 0) return;
+    with_memory_for(way, request.result, threads, [&] {
+        way.exhaustive->prepare(request.result, true);
+        if (way.estimate.memory < kLeastWarmedBytes) return;
+        const std::vector<uint8_t> samples = noise_for(metric);
+        Job job{&code_, &metric, request.result, request.list_size, samples.data(), kLanes,
+                nullptr, nullptr, nullptr};
+        std::vector<uint8_t> messages(kLanes * job.list_size * code_.k());
+        std::vector<float> values(kLanes * job.width());
+        job.messages = messages.data();
+        job.values = values.data();
+        way.exhaustive->warm_up(job, threads);
+    });
+    ready_.insert(request);
 }
 
 void Planner::check_channel(const Metric& metric) const {
@@ -174,11 +257,12 @@ bool Planner::can_search() const {
     return search_ != nullptr && search_->engine && (forced_ == nullptr || forced_->engine);
 }
 
-Route Planner::choose(Result result, size_t list_size) const {
+Route Planner::choose(Request request) const {
+    const auto [result, list_size, has_enough] = request;
     if (must_search() && !can_search()) give_up(result, forced_->obstacle);
     // Only the search knows which word a budget reaches, so it gives every result or none.
     if (can_search() && decision_ != nullptr && decision_->exhaustive == nullptr) {
-        return only_search(result, list_size);
+        return only_search(request);
     }
     std::string reasons;
     Route route = cheapest_exhaustive(result, list_size, reasons);
@@ -186,17 +270,25 @@ Route Planner::choose(Result result, size_t list_size) const {
         const bool eliminates =
             certain_ && decision_ == nullptr &&
             (stand_in_ == nullptr || stand_in_->engine->service().fills_erasures);
-        if (can_search() && (budget_ > 0 || eliminates)) return only_search(result, list_size);
+        if (can_search() && (budget_ > 0 || eliminates)) return only_search(request);
         give_up(result, reasons);
     }
     if (!can_search()) return route;
-    const bool too_slow = route.estimate.cycles > kCandidateCycles * static_cast<double>(budget_);
-    if (budget_ > 0 && too_slow) return only_search(result, list_size);
-    return with_search_first(route, result, list_size);
+    return outlasts_budget(route.estimate) ? only_search(request) : with_search_first(route, request);
+}
+
+bool Planner::outlasts_budget(const Estimate& exhaustive) const {
+    const double cycles = kCandidateCycles * static_cast<double>(budget_);
+    return budget_ > 0 && can_search() &&
+           (exhaustive.cycles > cycles ||
+            exhaustive.alone() > std::max(kBlinkCycles, kMostOverBudget * cycles));
 }
 
 Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const {
     Route best;
+    const auto rank = [&](const Estimate& estimate) {
+        return std::pair(outlasts_budget(estimate), estimate.cycles);
+    };
     for (const auto& pooled : engines_) {
         // What stops the search engine is among the reasons too.
         if (pooled->role == Role::stand_in || (pooled.get() == search_ && pooled->engine)) continue;
@@ -210,13 +302,14 @@ Route Planner::cheapest_exhaustive(Result result, size_t list_size, std::string&
         // The engine that decides runs too, to settle ties. Where a lead is known, that is rare.
         if (decision_ != nullptr && decision_->exhaustive != pooled.get()) {
             const bool has_lead = result == Result::margin || list_size > 1;
+            estimate.lone_cycles = estimate.alone() + decision_->worst_cycles;
             estimate.cycles += (has_lead ? kCloseShare : 1) * decision_->estimate.cycles;
         }
         if (!estimate.obstacle.empty()) {
             reasons += engines_.size() == 1 ? estimate.obstacle
                                             : text(" ", pooled->name, ": ", estimate.obstacle, ".");
-        } else if (best.exhaustive == nullptr || estimate.cycles < best.estimate.cycles) {
-            best = {nullptr, pooled.get(), {}, estimate};
+        } else if (best.exhaustive == nullptr || rank(estimate) < rank(best.estimate)) {
+            best = {nullptr, pooled.get(), {}, estimate, estimate.cycles, estimate.alone()};
         }
     }
     return best;
@@ -230,10 +323,11 @@ PooledEngine* Planner::search_for(Result result, bool exact) const {
     return can && should ? stand_in_ : search_;
 }
 
-Route Planner::with_search_first(Route route, Result result, size_t list_size) const {
-    if (is_sum(result)) return route;
-    PooledEngine* first = search_for(result, true);
-    const Estimate search = first->engine->estimate(result, list_size);
+Route Planner::with_search_first(Route route, Request request) const {
+    if (is_sum(request.result)) return route;
+    PooledEngine* first = search_for(request.result, true);
+    const Result result = as_dear_as(request);
+    const Estimate search = first->engine->estimate(result, request.list_size);
     const double exhaustive = route.estimate.cycles;
     double cycles = kSearchShare * exhaustive - search.cycles;
     // A runner-up takes as long to find as a word in pure noise.
@@ -248,24 +342,34 @@ Route Planner::with_search_first(Route route, Result result, size_t list_size) c
                                search.most_cycles < kSlowdownWithoutTables * exhaustive;
     if (must_search() || is_bounded || spares_tables)
         candidates = std::max(candidates, kAmpleCandidates);
+    if (budget_ > 0 && forced_ == nullptr)
+        candidates = std::min(candidates, std::max(kLeastCandidates, affordable(search, budget_)));
     if (candidates < kLeastCandidates) return route;
     const auto most = static_cast<size_t>(candidates);
     const bool shares = decision_ != nullptr && decision_->search != nullptr;
     route.search = first;
     route.effort = {shares ? decision_->effort.best : most, most, most, true};
+    route.usual_cycles = search.cycles;
+    route.worst_cycles += search.cycles + std::min(candidates * search.candidate_cycles, search.most_cycles);
     route.estimate.memory += search.memory;
     if (search.counts_candidates) route.estimate.operations = search.operations;
     return route;
 }
 
-Route Planner::only_search(Result result, size_t list_size) const {
-    const size_t all = budget_ > 0 ? budget_ : kUnlimited;
-    const bool can_list_all = code_.size() <= static_cast<double>(all);
+Route Planner::only_search(Request request) const {
+    const bool can_list_all = code_.size() <= static_cast<double>(budget_ > 0 ? budget_ : kUnlimited);
+    PooledEngine* search = search_for(request.result, can_list_all);
+    const Estimate estimate = search->engine->estimate(as_dear_as(request), request.list_size);
+    size_t all = budget_ > 0 ? budget_ : kUnlimited;
+    if (budget_ > 0 && forced_ == nullptr) all = static_cast<size_t>(affordable(estimate, budget_));
     const bool proves_rest =
-        budget_ == 0 || can_list_all || (forced_ != nullptr && forced_ != search_);
-    const size_t rest = proves_rest ? kUnlimited : kRestCandidates * list_size;
-    PooledEngine* search = search_for(result, can_list_all);
-    return {search, nullptr, {all, rest, all, false}, search->engine->estimate(result, list_size)};
+        budget_ == 0 || can_list_all || request.has_enough || (forced_ != nullptr && forced_ != search_);
+    const size_t rest = proves_rest ? kUnlimited : kRestCandidates * request.list_size;
+    const double start = search->engine->estimate(Result::decision, 1).cycles;
+    // Without a budget this is an elimination, which needs no candidates.
+    const double candidates = budget_ > 0 ? static_cast<double>(all) : 0;
+    return {search, nullptr, {all, rest, all, false}, estimate, start,
+            start + candidates * estimate.candidate_cycles};
 }
 
 void Planner::give_up(Result result, const std::string& reasons) const {

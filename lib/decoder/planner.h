@@ -3,6 +3,8 @@
 #include <atomic>
 #include <map>
 #include <mutex>
+#include <set>
+#include <tuple>
 
 #include "engine/engine.h"
 
@@ -14,6 +16,18 @@ std::vector<std::string> engine_names();
 /// An exhaustive engine takes the same time on every frame. The search engine stops at a proof, and
 /// so does a stand-in, which is built on it and takes its place for the codes that it knows.
 enum class Role { exhaustive, search, stand_in };
+
+/// What a route is for.
+struct Request {
+    Result result = Result::decision;
+    size_t list_size = 1;
+    bool has_enough = false;  ///< a margin that need be exact only where it is small
+
+    bool operator<(const Request& other) const {
+        return std::tie(result, list_size, has_enough) <
+               std::tie(other.result, other.list_size, other.has_enough);
+    }
+};
 
 /// An engine, with the workspaces that no thread is using.
 class PooledEngine {
@@ -27,6 +41,8 @@ public:
     /// Builds the tables for a result, unless they are there. run() does so too.
     void prepare(Result result, bool exact);
     void run(const Job& job);
+    /// Has that many workspaces run the job, so that their memory is there when frames come.
+    void warm_up(const Job& job, size_t workspaces);
 
     const std::string name;
     const Role role;
@@ -34,6 +50,9 @@ public:
     const std::string obstacle;
 
 private:
+    std::unique_ptr<Searcher> take();
+    void put_back(std::unique_ptr<Searcher> searcher);
+
     std::mutex building_;
     std::atomic<unsigned> prepared_{0};  // a bit for each result, with an exact effort and without
     std::mutex mutex_;
@@ -46,6 +65,8 @@ struct Route {
     PooledEngine* exhaustive = nullptr;
     Effort effort;
     Estimate estimate;
+    double usual_cycles = 0;  // on a good frame, in a batch
+    double worst_cycles = 0;  // on the worst frame, alone
 
     const PooledEngine& first() const { return search != nullptr ? *search : *exhaustive; }
 };
@@ -59,9 +80,12 @@ public:
             size_t sent = 0);
 
     /// Builds nothing. Throws, with each engine's reason, if none can give the result.
-    Route choose(Result result, size_t list_size) const;
+    Route choose(Request request) const;
 
-    const Route& route(Result result, size_t list_size);
+    /// Under a budget, it leaves slow tables to the first frame that needs them.
+    const Route& route(Request request);
+    /// Builds those too, and the workspaces. Throws if there is not enough memory.
+    void get_ready(Request request, const Metric& metric, size_t threads);
     bool sums_repeats() const { return sent_ != code_.n(); }
     const Route& decision() const { return *decision_; }
 
@@ -71,10 +95,11 @@ public:
 private:
     bool must_search() const { return forced_ != nullptr && forced_->role != Role::exhaustive; }
     bool can_search() const;
+    bool outlasts_budget(const Estimate& exhaustive) const;
     Route cheapest_exhaustive(Result result, size_t list_size, std::string& reasons) const;
-    Route with_search_first(Route route, Result result, size_t list_size) const;
+    Route with_search_first(Route route, Request request) const;
     PooledEngine* search_for(Result result, bool exact) const;
-    Route only_search(Result result, size_t list_size) const;
+    Route only_search(Request request) const;
     [[noreturn]] void give_up(Result result, const std::string& reasons) const;
 
     std::string wanted_;
@@ -87,7 +112,8 @@ private:
     PooledEngine* search_ = nullptr;
     PooledEngine* stand_in_ = nullptr;  // only if one takes the search's place
     std::mutex mutex_;
-    std::map<std::pair<Result, size_t>, Route> routes_;
+    std::map<Request, Route> routes_;
+    std::set<Request> ready_;
     const Route* decision_ = nullptr;
 };
 

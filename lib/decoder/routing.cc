@@ -122,6 +122,8 @@ void run_route(const Route& route, const Route& decider, const Job& job) {
 void run_piece(const Route& route, const Route& decider, const Job& job) {
     const FlushDenormals flush;
     run_route(route, decider, job);
+    for (size_t frame = 0; job.enough < kInfinity && frame < job.frames; ++frame)
+        job.values[frame] = std::min(job.values[frame], job.enough);
 }
 
 }  // namespace gr::mailman::detail

@@ -9,6 +9,7 @@
 
 #include "channel/metric.h"
 #include "support/error.h"
+#include "support/shortcuts.h"
 
 namespace gr::mailman::detail {
 
@@ -130,6 +131,11 @@ struct Estimate {
     /// For an engine that searches: whether `operations` and `cycles` include what a good frame's
     /// words take to find. If not, they are only what comes before the first candidate.
     bool counts_candidates = false;
+    /// For an exhaustive engine: on the worst frame that comes alone, where that is not the time of
+    /// a whole batch.
+    double lone_cycles = 0;
+
+    double alone() const { return lone_cycles > 0 ? lone_cycles : kLanes * cycles; }
 };
 
 inline Estimate impossible(std::string obstacle) { return {0, 0, 0, std::move(obstacle)}; }

@@ -120,13 +120,14 @@ void Findings::rank_rivals() {
     rivals_.erase(std::unique(rivals_.begin(), rivals_.end(), same), rivals_.end());
 }
 
-/// Without `enough` it is among the words seen. With it, it is never more than has been proved.
+/// Without `enough` it is among the words seen. With it, it is never more than has been proved, or
+/// else is above `enough`.
 float Findings::margin() {
     rank_rivals();
     double second = rivals_.empty() ? kInfinity : costs_[rivals_[0]];
     if (job_->enough < kInfinity && !is_complete())
         second = proved_ ? std::min(second, rivals_floor_) : 0;
-    return std::min(lead(cost(), second, scale()), job_->enough);
+    return lead(cost(), second, scale());
 }
 
 void Findings::write_list() {

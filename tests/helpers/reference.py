@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 from gnuradio import mailman as mm
+from gnuradio.mailman._decoder.decoder import ENGINES
 from scipy.special import logsumexp
 
 # Conway polynomials from Luebeck's tables, highest power first, without the leading 1.
@@ -198,9 +199,10 @@ def check(decoder, words, y, size=5, scores=None):
     assert decided.shape == (len(y), code.k) and decided.dtype == np.uint8
     np.testing.assert_allclose(scores_of(decided[:, None]), ranked[:, :1], rtol=1e-6, atol=2e-5)
 
-    messages, margins = decoder.decode_with_reliability(y)
+    messages, margins, gaps, *_ = decoder.report(y)
     np.testing.assert_array_equal(messages, decided)
     close(margins, ranked[:, 0] - ranked[:, 1])
+    assert not gaps.any()
 
     complete = decoder._engine != "syndrome"
     if complete:
@@ -301,13 +303,32 @@ def channels_for(q, n, random):
 
 
 def engines_for(code, channel):
-    """Worked out from what the docs promise, and not by asking the planner."""
-    engines = ["auto", "mailman", "numba"]
-    if code.is_linear:
-        engines += ["trellis"] + ["syndrome"] * isinstance(channel, mm.Hard)
-        bitwise = not has_memory(channel) and len(getattr(channel, "constellation", [0, 1])) == 2
-        engines += ["search"] * (code.q == 2 and bitwise)
-    return engines
+    """Of all the product's engines, those that the docs promise for any such code and channel.
+
+    The two that need more of a code serve it if they can, so a new engine cannot be forgotten.
+    """
+    bitwise = not has_memory(channel) and len(getattr(channel, "constellation", [0, 1])) == 2
+    searches = code.is_linear and code.q == 2 and bitwise
+
+    def accepts(engine):
+        try:
+            return searches and bool(mm.Decoder(code, channel, engine))
+        except ValueError as error:
+            assert "it needs a code with a small trellis" in str(error) or engine == "hadamard"
+            return False
+
+    serves = {
+        "auto": True,
+        "mailman": True,
+        "numba": True,
+        "trellis": code.is_linear,
+        "syndrome": code.is_linear and isinstance(channel, mm.Hard) and code.q ** (code.n - code.k) <= 2**16,
+        "search": searches,
+        "polar": searches and code.n.bit_count() == 1,
+        "listing": accepts("listing"),
+        "hadamard": accepts("hadamard"),
+    }
+    return [engine for engine in ENGINES if serves[engine]]
 
 
 def repeated(code, n):
@@ -333,27 +354,43 @@ def ranked_scores(words, y):
 
 
 def check_gaps(decoder, words, y, ample):
-    """Holds a budgeted decoder of LLRs to what it says. An `ample` budget must prove all."""
-    scores, ranked = ranked_scores(words, y)
+    """Holds a decoder with any budget to what it says. An `ample` budget must prove all."""
+    scores = log_likelihoods(words, 2, decoder.channel, y)
+    if y.dtype == np.uint8:  # as costs, like the others
+        symbols = [log_likelihoods(np.eye(2, 1, -1, int), 2, decoder.channel, each[:, None]) for each in y.T]
+        scores -= sum(each.max(axis=1, keepdims=True) for each in symbols)
+    elif isinstance(decoder.channel, mm.LogLikelihoods):
+        scores = log_likelihoods(words, 2, mm.LLR(), np.diff(y.astype(float))[..., 0])
+    ranked = -np.sort(-scores, axis=1)
+
+    def assert_close(ours, exact):
+        """As floats hold them, whose range a sum of huge samples can pass."""
+        with np.errstate(over="ignore"):
+            np.testing.assert_allclose(ours, exact.astype(np.float32), 1e-5, 1e-6)
+
     decided, gaps = decoder.decode_with_reliability(y, "gap")
     own = scores[np.arange(len(y)), numbers(decided)]
-    bounded = np.isfinite(gaps)
+    bounded = np.isfinite(gaps) & np.isfinite(ranked[:, 0])
     assert (gaps >= 0).all()
-    assert (
-        own[bounded] + gaps[bounded] >= ranked[bounded, 0] + own[bounded].clip(-1e9) * 1e-5
-    ).all()
-    lists, listed = decoder.decode_list(y, 6)
+    assert (own[bounded] + gaps[bounded] >= ranked[bounded, 0] * (1 + 1e-5) - 1e-9).all()
+    margins = decoder.report(y)
+    assert np.array_equal(margins.messages, decided) and np.array_equal(margins.gap, gaps)
+    assert (margins.reliability >= 0).all()
+    if getattr(decoder.channel, "crossover", 1) is not None:
+        messages, posteriors, their_gaps, *_ = decoder.report(y, "posterior")
+        assert np.array_equal(messages, decided) and np.array_equal(their_gaps, gaps)
+        assert ((posteriors >= 0) & (posteriors <= 1)).all()
+    assert not (ample and gaps.any())
+    if decoder._engine == "syndrome":
+        return
+    size = min(6, len(words))
+    lists, listed = decoder.decode_list(y, size)
     found = numbers(lists)
-    exact = np.take_along_axis(scores, found, 1)
-    np.testing.assert_allclose(listed, np.minimum(exact, own[:, None]), 1e-5, 1e-6)
-    assert all(len(set(row)) == 6 for row in found) and (listed[:, 1:] <= listed[:, :-1]).all()
-    for measure in ("margin", "posterior"):
-        messages, values = decoder.decode_with_reliability(y, measure)
-        assert np.array_equal(messages, decided) and (values >= 0).all()
-    assert np.array_equal(lists[:, 0], decided) and (values <= 1).all()
+    assert_close(listed, np.minimum(np.take_along_axis(scores, found, 1), own[:, None]))
+    assert all(len(set(row)) == size for row in found) and (listed[:, 1:] <= listed[:, :-1]).all()
+    assert np.array_equal(lists[:, 0], decided)
     if ample:
-        assert not gaps.any()
-        np.testing.assert_allclose(listed, ranked[:, :6], 1e-5, 1e-6)
+        assert_close(listed, ranked[:, :size])
 
 
 def check_same_everywhere(code, y, budget):

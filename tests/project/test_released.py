@@ -147,6 +147,12 @@ def test_the_source_of_the_protocols_still_ends_the_process():
         protocols.signal_source("missing.cu8", "", 2e6, 1090e6, 30, 0, 2e6)
 
 
+# GRC saves each parameter's value, so these defaults reach only blocks that are newly dragged in.
+NEW_DEFAULTS = {
+    f"grc mailman_{kind}decoder reliability = margin" for kind in ("", "burst_", "pdu_")
+}
+
+
 def grows_to(old, new):
     """Whether `new` is the call `old` with more arguments, all last and with defaults."""
     start = old[:-1] + ", " * (not old.endswith("()"))
@@ -159,5 +165,5 @@ def grows_to(old, new):
 def test_the_surface_only_grows(release):
     today = set((TESTS / "surface.txt").read_text().splitlines())
     for line in set((release / "surface.txt").read_text().splitlines()) - today:
-        assert any(grows_to(line, new) for new in today), line
+        assert line in NEW_DEFAULTS or any(grows_to(line, new) for new in today), line
     assert not grows_to("f(a)", "f(a, b)") and not grows_to("f(a=1)", "f(a=12, b=0)")

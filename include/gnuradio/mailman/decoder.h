@@ -4,6 +4,7 @@
 #include <gnuradio/mailman/code.h>
 #include <gnuradio/mailman/result.h>
 
+#include <limits>
 #include <string>
 
 namespace gr::mailman {
@@ -34,6 +35,17 @@ struct Plan {
     std::string engine;
     double operations;  ///< additions and comparisons a frame
     size_t memory;      ///< bytes, for the tables and one thread's workspace
+    double worst = 0;   ///< roughly, the processor's cycles for the worst frame, if it comes alone
+};
+
+/// Where a caller's interest ends. A search stops there, which can save nearly all of its work.
+struct Ceilings {
+    /// A margin is exact up to this many nats, and is this above. Where a budget ends first, it is
+    /// only as much as has been proved.
+    double enough = std::numeric_limits<double>::infinity();
+    /// A frame in which no word has this Match::fit() may get any word, with a gap above 0 and
+    /// a reliability of 0. So drop the frames whose words fit less.
+    double min_fit = -1;
 };
 
 /// How well a decoded word matches its frame.
@@ -70,13 +82,15 @@ public:
 
     const Code& code() const { return code_; }
     const Channel& channel() const { return channel_; }
+    size_t threads() const { return threads_; }
     size_t budget() const { return budget_; }
     size_t items_per_frame() const;
     size_t bits_per_message() const;
     size_t bits_per_word() const;
 
-    /// Builds what this result needs, if that has not happened yet; throws if it cannot be had.
-    Plan plan(Result result = Result::decision, size_t list_size = 1) const;
+    /// Builds all that this result needs, so that no frame waits for it; throws if it cannot be had.
+    Plan plan(Result result = Result::decision, size_t list_size = 1,
+              const Ceilings& ceilings = {}) const;
 
     /// The same tables under a channel with another noise level, taps or constellation. Throws if
     /// the channel would need other tables.
@@ -84,10 +98,11 @@ public:
 
     std::vector<uint8_t> decode(Samples samples) const;
     void decode(Samples samples, uint8_t* messages, History* history = nullptr,
-                float* gaps = nullptr) const;
-    /// `measure` is Result::margin, Result::posterior or Result::gap.
+                float* gaps = nullptr, const Ceilings& ceilings = {}) const;
+    /// `measure` is Result::margin, Result::posterior, Result::gap or Result::fit.
     void decode_with_reliability(Samples samples, Result measure, uint8_t* messages, float* values,
-                                 History* history = nullptr, float* gaps = nullptr) const;
+                                 History* history = nullptr, float* gaps = nullptr,
+                                 const Ceilings& ceilings = {}) const;
     /// `size` messages and scores a frame, best first.
     void decode_list(Samples samples, size_t size, uint8_t* messages, float* scores,
                      History* history = nullptr, float* gaps = nullptr) const;
@@ -108,12 +123,16 @@ public:
 
     // For the library's own use.
     const detail::Metric& metric() const;
+    /// As plan() for decisions, without the tables that wait under a budget.
+    Plan preview() const;
+    /// Roughly, how many times a good frame's decision its margin can cost, with no ceiling.
+    double margin_price() const;
 
 private:
     const detail::SummedMetric* summed() const;  // null unless the code repeats
     size_t count_frames(Samples samples) const;
     void run(Samples samples, Result result, size_t list_size, uint8_t* messages, float* values,
-             History* history, float* gaps) const;
+             History* history, float* gaps, const Ceilings& ceilings = {}) const;
 
     Code code_;
     Channel channel_;

@@ -17,7 +17,8 @@ public:
                      const std::string& reliability = "margin",
                      double tag_below = std::numeric_limits<double>::infinity(),
                      const std::string& engine = "auto", size_t threads = 1,
-                     const std::string& length_tag = "", size_t budget = 0);
+                     const std::string& length_tag = "", size_t budget = 0,
+ double enough = std::numeric_limits<double>::infinity());
 };
 
 }  // namespace gr::mailman

@@ -12,6 +12,7 @@ enum class Result {
     gap,        ///< the decision, and the nats by which an unseen word could beat it; 0 is a proof
     code_llrs,  ///< the a-posteriori log-likelihood ratio of each bit of the codeword
     extrinsic_llrs,  ///< the same, without the sample that carries the bit
+    fit,             ///< the decision, and its Match::fit()
 };
 
 }  // namespace gr::mailman

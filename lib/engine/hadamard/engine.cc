@@ -10,6 +10,14 @@
 namespace gr::mailman::detail {
 namespace {
 
+// Correlations round at about 2^-24 of the total magnitude, so a lead of this share of it is sure,
+// and known to three digits or more.
+constexpr float kClearLead = 0x1p-14F;
+constexpr size_t kFewFrames = 8;  // up to here, one frame at a time beats a batch
+// Between these totals, the channel takes a frame's samples as they are, with no scaling.
+constexpr float kLeastPlainTotal = 1e-20F;
+constexpr float kMostPlainTotal = 1e25F;
+
 class HadamardSearcher : public Searcher {
 public:
     HadamardSearcher(const Cosets& cosets, const Layout& layout)
@@ -23,6 +31,7 @@ public:
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
             const Job part = job.slice(first, kLanes);
+            if (decide_one_by_one(part)) continue;
             part.load(block_);
             if (job.is_sum()) {
                 sum_cosets(cosets_, block_, part, signs_.data(), sums_);
@@ -35,22 +44,47 @@ public:
     }
 
 private:
-    /// Correlations round at about 2^-24 of the total magnitude, so a lead of 2^-14 of it is sure,
-    /// and known to three digits or more. Returns the lanes with less: ties and pinned bits.
+    bool is_clear(size_t lane, float share) const {
+        return peaks_.best.lane[lane] - peaks_.second.lane[lane] > peaks_.total.lane[lane] * share;
+    }
+
+    void write_peak(const Job& job, size_t lane, float scale) const {
+        const uint32_t where = peaks_.where.lane[lane];
+        const size_t index = where & INT32_MAX;
+        job.write(cosets_.message(index >> lowest_bit(n_), index & (n_ - 1), index != where), lane);
+        if (job.result == Result::margin)
+            job.values[lane] = (peaks_.best.lane[lane] - peaks_.second.lane[lane]) / 2 * scale;
+    }
+
+    /// Returns whether all frames were clear. It asks for twice the lead that a batch does, since
+    /// their totals round differently, and a batch must never answer such a frame in another way.
+    bool decide_one_by_one(const Job& job) {
+        const bool needs_peaks = job.result == Result::decision || job.result == Result::margin;
+        if (job.frames > kFewFrames || !needs_peaks || n_ < 2 * kLanes ||
+            !job.metric->is_plain_bpsk() || !takes(Shortcut::lone_transform))
+            return false;
+        for (size_t frame = 0; frame < job.frames; ++frame) {
+            const Job one = job.slice(frame, 1);
+            find_lone_peaks(cosets_, reinterpret_cast<const float*>(one.samples),
+                            job.metric->gain > 0, work_[0].lane, signs_.data(), peaks_);
+            const float total = peaks_.total.lane[0];
+            if (!(total > kLeastPlainTotal && total < kMostPlainTotal && is_clear(0, 2 * kClearLead)))
+                return false;
+            write_peak(one, 0, as_scale(std::abs(job.metric->gain)));
+        }
+        return true;
+    }
+
+    /// Returns the lanes that are not clear: ties and pinned bits.
     uint32_t decide_clear_frames(const Job& job) {
         find_peaks(cosets_, block_.rows.data(), work_.data(), signs_.data(), peaks_);
         uint32_t unclear = 0;
         for (size_t lane = 0; lane < job.frames; ++lane) {
-            const float lead = peaks_.best.lane[lane] - peaks_.second.lane[lane];
-            if (!(lead > peaks_.total.lane[lane] * 0x1p-14F)) {
+            if (is_clear(lane, kClearLead)) {
+                write_peak(job, lane, block_.scale.lane[lane]);
+            } else {
                 unclear |= 1U << lane;
-                continue;
             }
-            const uint32_t where = peaks_.where.lane[lane];
-            const size_t index = where & INT32_MAX;
-            job.write(cosets_.message(index >> lowest_bit(n_), index & (n_ - 1), index != where),
-                      lane);
-            if (job.result == Result::margin) job.values[lane] = lead / 2 * block_.scale.lane[lane];
         }
         return unclear;
     }
@@ -113,6 +147,7 @@ public:
         if (result == Result::decision || result == Result::margin) {
             estimate.operations /= 2;
             estimate.cycles = signed_pass + (ties_often_ ? adding_pass / 2 : 0);
+            estimate.lone_cycles = kLanes * (signed_pass + adding_pass);
         } else if (result != Result::list) {
             estimate.memory += 4 * n * kRowBytes * (gives_code_llrs(result) ? m + 4 : 2);
             estimate.cycles = adding_pass + words * summing_cycles(result) / kLanes;

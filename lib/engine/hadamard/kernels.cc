@@ -30,6 +30,14 @@ HWY_INLINE void butterflies(Floats* x) {
     }
 }
 
+HWY_INLINE void track(Floats x, Words index, Floats& best, Floats& second, Words& where) {
+    const Floats size = hn::Abs(x);
+    const Words tag = hn::OrAnd(index, hn::BitCast(kWord, x), hn::SignBit(kWord));
+    where = hn::IfThenElse(hn::RebindMask(kWord, size > best), tag, where);
+    second = hn::Max(second, hn::Min(best, size));
+    best = hn::Max(best, size);
+}
+
 /// One pass over rows that lie `stride` apart, Radix at a time in registers. The first pass
 /// applies the coset's signs; the last one stores nothing, and tracks the peaks instead.
 template <size_t Radix, bool First, bool Last>
@@ -52,12 +60,7 @@ HWY_NOINLINE void pass(const Row* in, const uint32_t* signs, size_t n, size_t st
 #pragma GCC unroll 16
             for (size_t j = 0; j < Radix; ++j) {
                 if constexpr (Last) {
-                    const Floats size = hn::Abs(x[j]);
-                    const Words tag =
-                        hn::OrAnd(index, hn::BitCast(kWord, x[j]), hn::SignBit(kWord));
-                    where = hn::IfThenElse(hn::RebindMask(kWord, size > best), tag, where);
-                    second = hn::Max(second, hn::Min(best, size));
-                    best = hn::Max(best, size);
+                    track(x[j], index, best, second, where);
                     index += step;
                 } else {
                     store(x[j], out[i + j * stride], lane);
@@ -118,6 +121,57 @@ void peaks_kernel(const Cosets& cosets, const Row* costs, Row* work, uint32_t* s
     }
 }
 
+/// Every stage joins neighbours, and puts their sums before their differences. That visits the bits
+/// of a place in the same order as the passes do, and ends with the results in their places.
+HWY_INLINE const float* transform_alone(float* from, float* to, size_t n) {
+    for (size_t stride = 1; stride < n; stride *= 2, std::swap(from, to)) {
+        for (size_t i = 0; i < n / 2; i += kStep) {
+            Floats even;
+            Floats odd;
+            hn::LoadInterleaved2(kFloat, from + 2 * i, even, odd);
+            hn::Store(even + odd, kFloat, to + i);
+            hn::Store(even - odd, kFloat, to + n / 2 + i);
+        }
+    }
+    return from;
+}
+
+void lone_kernel(const Cosets& cosets, const float* samples, bool positive_is_one, float* work,
+                 uint32_t* signs, Peaks& peaks) {
+    const size_t n = cosets.positions.size();
+    for (size_t i = 0; i < n; ++i) work[i] = samples[cosets.positions[i]];
+    const Floats sign = splat(positive_is_one ? -0.0F : 0.0F);
+    Floats total = splat(0);
+    Floats best = splat(-kInfinity);
+    Floats second = best;
+    Words where = hn::Zero(kWord);
+    for (size_t i = 0; i < n; i += kStep) total += hn::Abs(hn::Load(kFloat, work + i));
+    for (size_t coset = 0; coset < cosets.count(); ++coset) {
+        cosets.step(coset, signs);
+        if (coset % 1024 == 1023) poll_interrupt();
+        for (size_t i = 0; i < n; i += kStep) {
+            const Floats flips = sign ^ hn::BitCast(kFloat, hn::LoadU(kWord, signs + i));
+            hn::Store(hn::Load(kFloat, work + i) ^ flips, kFloat, work + n + i);
+        }
+        const float* sums = transform_alone(work + n, work + 2 * n, n);
+        Words index = hn::Iota(kWord, coset * n);
+        for (size_t i = 0; i < n; i += kStep, index += hn::Set(kWord, kStep))
+            track(hn::Load(kFloat, sums + i), index, best, second, where);
+    }
+    store(best, peaks.best, 0);
+    store(second, peaks.second, 0);
+    hn::Store(where, kWord, peaks.where.lane);
+    for (size_t lane = 1; lane < kStep; ++lane) {
+        float& top = peaks.best.lane[0];
+        const float other = peaks.best.lane[lane];
+        peaks.second.lane[0] =
+            std::max({peaks.second.lane[0], peaks.second.lane[lane], std::min(top, other)});
+        if (other > top) peaks.where.lane[0] = peaks.where.lane[lane];
+        top = std::max(top, other);
+    }
+    peaks.total.lane[0] = hn::GetLane(hn::SumOfLanes(kFloat, total));
+}
+
 void costs_kernel(const Cosets& cosets, const uint32_t* signs, const Row* costs, Row* out) {
     const size_t n = cosets.positions.size();
     for (size_t i = 0; i < n; ++i) {
@@ -160,11 +214,17 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mailman::detail {
 
 MAILMAN_EXPORT(peaks_kernel);
+MAILMAN_EXPORT(lone_kernel);
 MAILMAN_EXPORT(costs_kernel);
 MAILMAN_EXPORT(within_kernel);
 
 void find_peaks(const Cosets& cosets, const Row* costs, Row* work, uint32_t* signs, Peaks& peaks) {
     MAILMAN_DISPATCH(peaks_kernel)(cosets, costs, work, signs, peaks);
+}
+
+void find_lone_peaks(const Cosets& cosets, const float* samples, bool positive_is_one, float* work,
+                     uint32_t* signs, Peaks& peaks) {
+    MAILMAN_DISPATCH(lone_kernel)(cosets, samples, positive_is_one, work, signs, peaks);
 }
 
 void coset_costs(const Cosets& cosets, const uint32_t* signs, const Row* costs, Row* out) {

@@ -49,6 +49,11 @@ void Lister::start(size_t wanted, float scale, float first_horizon) {
 bool Lister::find_best(size_t candidates) { return run(Aim::best, candidates); }
 
 bool Lister::find_rest(size_t candidates) {
+    aim_ = Aim::rest;
+    // A horizon is mostly near, and then one pass to it spares all the lower ones.
+    if (horizon < kInfinity && floor < goal() && spent_ < candidates &&
+        pass(goal(), spent_ + (candidates - spent_) / 2))
+        floor = refused_;
     const bool proved = run(Aim::rest, candidates);
     seen.settle();
     return proved;

@@ -106,7 +106,7 @@ private:
         }
         const float average =
             average_in_bytes(plan_, layout_, Shortlist::size_for(job.result, job.list_size));
-        if (average == 0 || !search(job, average, byte_scan_))
+        if (average == 0 || !takes(Shortcut::bytes) || !search(job, average, byte_scan_))
             search(job, kAverageBound, short_scan_);
         for (size_t lane = 0; lane < job.frames; ++lane) {
             if (held_[lane] < kScored && job.result == Result::decision) {
@@ -150,7 +150,7 @@ private:
 
     template <class T>
     void start_scan(const Job& job, Scan<T>& scan) {
-        scan.mirror = plan_.mirrored;
+        scan.mirror = plan_.mirrored && takes(Shortcut::mirror);
         // A mirror needs the total, which has a rounding error of up to a step for each 256 rows.
         const size_t total_error = scan.mirror ? layout_.rows() / 128 + 1 : 0;
         const size_t below = slack(2 * sections_.count()) + total_error;
@@ -223,7 +223,7 @@ private:
 
     bool search_one_by_one(const Job& job) {
         const size_t wanted = Shortlist::size_for(job.result, job.list_size);
-        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibbles) return false;
+        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibbles || !takes(Shortcut::nibbles)) return false;
         Row* rows = blocks_[0].rows.data();
         for (size_t frame = 0; frame < job.frames; ++frame) {
             job.slice(frame, 1).load(blocks_[0]);
@@ -284,7 +284,7 @@ public:
     std::unique_ptr<Searcher> searcher() const override {
         auto searcher = std::make_unique<MailmanSearcher>(*plan_, layout_);
         if (!direct_) return searcher;
-        return screened(direct_screen(*direct_), std::move(searcher));
+        return screened(Shortcut::direct, direct_screen(*direct_), std::move(searcher));
     }
 
 private:
@@ -315,6 +315,7 @@ private:
                 : 1.25 * wanted * std::log(2 + code_.size() / wanted);
         estimate.cycles = tables + shape_.search_cycles() / kWideLanes +
                           scored * (wanted <= 2 ? 1 : 2) * (50 + 10 * sections);
+        estimate.lone_cycles = kWideLanes * estimate.cycles;
         if (sequential_ && nibbles_ > 0 && wanted <= 2) {
             // The planner multiplies by the lanes that a lone frame leaves idle.
             estimate.cycles = (1000 + code_.size() * nibbles_ / 40) / kLanes;

@@ -172,12 +172,20 @@ void AlgebraicDecoder::attempt(const std::vector<Element>& erased, Findings& fin
 /// decision costs nothing, it pays for at least the lightest bit.
 void AlgebraicDecoder::bound(Findings& findings) {
     const uint8_t* word = findings.word();
+    size_t free = 0;
+    float lightest = kInfinity;
     for (size_t s = 0; s < weights_.size(); ++s) {
         float least = kInfinity;
         for (const auto [i, multiplier] : plan_.symbols[s].bits)
             least = std::min(least, i < sliced_.size() ? findings.cost_of(i, 1 - word[i]) : 0);
         weights_[s] = least;
+        free += least == 0 ? 1 : 0;
+        lightest = least == 0 ? lightest : std::min(lightest, least);
     }
+    if (free > plan_.checks) return;
+    // On hard bits this is the whole bound, and on a strong signal it is all that is needed.
+    findings.bound_rivals(static_cast<double>(plan_.checks + 1 - free) * lightest);
+    if (findings.is_complete()) return;
     const auto end = weights_.begin() + static_cast<std::ptrdiff_t>(plan_.checks + 1);
     std::partial_sort(weights_.begin(), end, weights_.end());
     findings.bound_rivals(std::accumulate(weights_.begin(), end, 0.0));

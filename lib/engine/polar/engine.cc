@@ -15,8 +15,7 @@ constexpr double kMostDoubt = 0.06;
 constexpr double kHardFactor = 3;
 
 PolarPlan plan_of(const Linear& code) {
-    const std::vector<size_t>& places = code.polar_places();
-    if (places.empty() || std::count(places.begin(), places.end(), Linear::kNoPlace) != 0) {
+    if (!code.has_all_polar_places()) {
         refuse(
             "it needs a code whose length is a power of two, or such a code punctured, shortened, "
             "repeated or with another in front");

@@ -13,8 +13,10 @@ namespace {
 // The probe lists so many words around a clean one, in each lane, with so many candidates.
 constexpr size_t kListSize = 8;
 constexpr size_t kCandidates = 1 << 13;
-// The bound is loose. Up to this excess, measured error rates still follow a random code's.
-constexpr double kHarmlessNats = 10;
+// The bound is loose. Up to this excess, measured error rates still follow a random code's. Above
+// it, distrust rises by this much for each nat, until it is the whole excess.
+constexpr double kHarmlessNats = 13;
+constexpr double kRise = 2;
 
 /// Some of the lightest words, less the offset.
 std::set<Code::Symbols> light_words(const Code& code, Searcher& searcher) {
@@ -56,7 +58,8 @@ Distrust::Distrust(const Code& code, Searcher& searcher) {
     double expected = -std::log(2.0) * static_cast<double>(n - code.k());
     for (size_t weight = 1; weight <= n / 2; ++weight) {
         expected += std::log(static_cast<double>(n + 1 - weight) / static_cast<double>(weight));
-        nats_ = std::max(nats_, std::log(counts[weight]) - expected - kHarmlessNats);
+        const double excess = std::log(counts[weight]) - expected;
+        nats_ = std::max(nats_, std::min(excess, kRise * (excess - kHarmlessNats)));
     }
 }
 

@@ -41,6 +41,7 @@ public:
     void run(const Job& job) override {
         for (size_t first = 0; first < job.frames; first += kLanes) {
             const Job part = job.slice(first, kLanes);
+            if (first > 0) poll_interrupt();
             part.load(block_);
             slice_costs(plan_, block_.rows.data(), part.frames, sliced_);
             bool sorted = false;
@@ -96,7 +97,7 @@ private:
         const size_t wanted =
             job.is_sum() ? Belief::kWords : Shortlist::size_for(job.result, job.list_size);
         basis_.expand();
-        walk_.start(wanted, job.effort.exact);
+        walk_.start(wanted, job.effort.exact && takes(Shortcut::bundles));
         walk_.horizon = findings_.gate();
         const bool ended = partner_ ? partner_->find_best(job.effort.best, !job.is_sum())
                                     : walk_.find_best(job.effort.best);

@@ -191,6 +191,7 @@ public:
         Estimate estimate{packed ? std::ceil(n / 8) + 1 : n + 1,
                           cycles + kStepShare * steps * per_symbol,
                           per_coset * cosets_ + n * (4 * static_cast<double>(code_.q()) + 256), ""};
+        estimate.lone_cycles = cycles;
         const bool in_runs = CosetTable::builds_in_runs(code_.q(), static_cast<size_t>(cosets_));
         estimate.building_cycles =
             steps * (in_runs ? kRunStepCycles : kLineStepSymbols * per_symbol);

@@ -7,7 +7,10 @@ import numpy as np
 from .._decoder.channels import AWGN, ISI, Erasure, Hard
 from .._decoder.codes import catalog
 from .._decoder.decoder import Decoder
-from .options import add_code, check_files, code_from
+from .options import add_budget, add_code, check_files, code_from
+
+_CYCLES_A_MICROSECOND = 3000
+"""Of a desktop processor."""
 
 
 def define_codes(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +20,7 @@ def define_codes(parser: argparse.ArgumentParser) -> None:
 def define_info(parser: argparse.ArgumentParser) -> None:
     add_code(parser)
     parser.add_argument("--save", metavar="FILE", help="also write the code, as alist or text")
+    add_budget(parser)
     parser.set_defaults(run=_info)
 
 
@@ -27,6 +31,11 @@ def _codes(_: argparse.Namespace) -> None:
 
 def _bytes(count: int) -> str:
     return f"{count / 2**20:.1f} MiB" if count >= 2**20 else f"{count / 2**10:.0f} KiB"
+
+
+def _time(cycles: float) -> str:
+    micros = float(f"{cycles / _CYCLES_A_MICROSECOND:.2g}")
+    return f"{micros / 1000:g} ms" if micros >= 1000 else f"{micros:g} us"
 
 
 def _info(options: argparse.Namespace) -> None:
@@ -52,14 +61,15 @@ def _info(options: argparse.Namespace) -> None:
         "soft (AWGN, LLR, DMC)": AWGN(constellation=levels),
         "ISI, 2 taps": ISI([1, 0.5], constellation=levels),
     }
-    print(f"\n{'channel':23}{'engine':10}{'operations':>14}{'memory':>12}")
+    print(f"\n{'channel':23}{'engine':10}{'operations':>14}{'memory':>12}{'worst frame':>14}")
     for name, channel in channels.items():
         try:
-            plan = Decoder(code, channel).plan
+            plan = Decoder(code, channel, budget=options.budget).plan
         except ValueError as error:
             advice = f"none: {error}"
             if "Pass a budget" in str(error):
                 advice = f"{Decoder(code, channel, budget=1).plan.engine}, with --budget"
             print(f"{name:23}{advice}")
         else:
-            print(f"{name:23}{plan.engine:10}{plan.operations:>14,.0f}{_bytes(plan.memory):>12}")
+            sizes = f"{plan.operations:>14,.0f}{_bytes(plan.memory):>12}{_time(plan.worst):>14}"
+            print(f"{name:23}{plan.engine:10}{sizes}")

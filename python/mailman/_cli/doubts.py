@@ -1,5 +1,6 @@
 """Warnings about input that decodes without an error, and yet is not what the decoder takes."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,7 @@ class Doubts:
 
     def _misfits(self, frames: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
         frames = np.ascontiguousarray(frames)
-        messages = self._decoder._backend.run(frames, Result.decision, 1, [])[0]
+        messages = self._decoder._backend.run(frames, Result.decision, 1, [], math.inf, -1)[0]
         misfits = self._fitted.misfits(frames, messages)
         return misfits[np.isfinite(misfits)], messages.reshape(len(frames), -1)
 

@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+from .._decoder import _checks
 from .._decoder._native import Fitted, Result
 from .._decoder.console import warn
 from .._decoder.decoder import Decoder
@@ -40,10 +41,11 @@ def define_decode(parser: argparse.ArgumentParser) -> None:
     add("--reliability", metavar="FILE", help="also write a float32 for each frame")
     add(
         "--measure",
-        choices=("margin", "posterior", "gap"),
+        choices=("margin", "posterior", "gap", "fit"),
         default="margin",
         help="(default: margin)",
     )
+    add("--enough", type=float, metavar="NATS", help="a margin need be exact only up to this")
     add("--threads", type=int, default=1, help="(default: 1)")
     group = add_channel(parser)
     group.add_argument("--sigma", type=float, help="the noise's deviation per real dimension")
@@ -82,7 +84,9 @@ def _decode(options: argparse.Namespace) -> None:
         code_from(options.code, options), channel, options.engine, options.threads, options.budget
     )
     result = options.measure if options.reliability else "decision"
-    decoder.plan_for(result)
+    if options.enough is not None and not options.reliability:
+        raise ValueError("--enough is a limit on the margin, and so needs --reliability")
+    decoder.plan_for(result, enough=options.enough)
     if options.reliability == options.output:
         raise ValueError(f"--reliability and --output are both {options.output}")
     _check_files(options, output=options.output, reliability=options.reliability)
@@ -96,7 +100,7 @@ def _decode(options: argparse.Namespace) -> None:
     for samples in source.chunks:
         doubts.inspect(samples)
         messages, values, history, gaps = decoder._backend.run(
-            samples, Result.__members__[result], 1, history
+            samples, Result.__members__[result], 1, history, _checks.enough(options.enough), -1
         )
         output.write(messages)
         if reliabilities:

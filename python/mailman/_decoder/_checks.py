@@ -1,5 +1,6 @@
 """Argument checks whose errors name the parameter and its value."""
 
+import math
 import numbers
 from collections.abc import Collection
 from typing import Any, TypeVar
@@ -25,6 +26,11 @@ def integer(name: str, value: object, least: int = 0, most: int = 2**62) -> int:
     if int(value) > most:
         raise ValueError(f"{name}={value}: the limit is {most}")
     return int(value)
+
+
+def enough(value: Any) -> float:
+    """As the core takes it, which checks the rest."""
+    return math.inf if value is None else real("enough", value)
 
 
 def budget(value: object) -> int:

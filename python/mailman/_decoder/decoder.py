@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from typing import Any, NamedTuple, Protocol
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _checks, _native
 from ._checks import Floats, Symbols
 from ._native import Result
-from .channels import Channel
+from .channels import Channel, LogLikelihoods
 from .codes.code import Code
 from .frames import Frames
 from .threshold import fit_threshold
@@ -20,14 +21,26 @@ ENGINES = (*_native.ENGINES, "numba")
 LLRS = {"message": Result.bit_llrs, "code": Result.code_llrs, "extrinsic": Result.extrinsic_llrs}
 
 
-class Plan(NamedTuple):
-    """What the planner chose."""
-
+class _PlanFields(NamedTuple):
     engine: str
     operations: float
     """Additions and comparisons a frame."""
     memory: int
     """Bytes, for the tables and one thread's workspace."""
+
+
+class Plan(_PlanFields):
+    """What the planner chose: its `engine`, `operations` a frame, and bytes of `memory`."""
+
+    # It is no field of the tuple, since programs may unpack those three.
+    worst: float = 0
+    """Roughly, the processor's cycles for the worst frame, if it comes alone."""
+
+
+def _plan(engine: str, operations: float, memory: int, worst: float) -> Plan:
+    plan = Plan(engine, operations, memory)
+    plan.worst = worst
+    return plan
 
 
 class Report(NamedTuple):
@@ -41,18 +54,27 @@ class Report(NamedTuple):
     fit: Floats
     """How well each word matches its samples, at any level: 1 is perfect."""
     accepted: NDArray[np.bool_]
-    """Whether each fit is beyond what noise reaches; all True without a `false_alarm`."""
+    """Whether each fit is beyond what noise reaches; all True without a `false_alarm`.
+
+    The other values of a frame that is not accepted mean nothing.
+    """
 
 
 class Backend(Protocol):
     """What the native decoder and the numba engine have in common."""
 
-    def plan(self, result: Result, list_size: int, /) -> tuple[str, float, int]: ...
+    def plan(
+        self, result: Result, list_size: int, enough: float, /
+    ) -> tuple[str, float, int, float]: ...
+
+    def preview(self) -> tuple[str, float, int, float]: ...
+
+    def decode_if_plain(self, samples: NDArray[Any], /) -> Symbols | None: ...
 
     def with_channel(self, channel: _native.Channel, /) -> Backend: ...
 
     def run(
-        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], /
+        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], enough: float, min_fit: float, /
     ) -> tuple[Symbols, Floats, list[int], Floats]:
         """Returns (frames, words, k) messages, (frames, width) values, the history, and gaps."""
 
@@ -88,6 +110,9 @@ class Decoder:
         native = channel._for_arrays(code.q)
         self._fitted = _native.Fitted(code._native, native)
         self._watch = _native.SampleWatch(False)
+        # Whether a frame is one row of the very numbers that the core takes.
+        self._takes_plain = channel.dtype.kind != "u" and not isinstance(channel, LogLikelihoods)
+        self._strangers: _native.StrangerTest | None = None
         self._backend: Backend
         if engine == "numba":
             from ._numba.engine import NumbaEngine
@@ -114,16 +139,17 @@ class Decoder:
     @property
     def plan(self) -> Plan:
         """The plan for `decode`."""
-        return self.plan_for("decision")
+        return _plan(*self._backend.preview())
 
-    def plan_for(self, result: str, size: int = 1) -> Plan:
+    def plan_for(self, result: str, size: int = 1, enough: float | None = None) -> Plan:
         """The plan for "decision", "margin", "posterior", "bit_llrs", "code_llrs" or a "list".
 
-        `size` is that of the list; "gap" and "extrinsic_llrs" have plans too. This builds the
-        tables, which otherwise waits for the first call. Under a budget, slow ones still wait.
+        `size` is that of the list; "gap" and "extrinsic_llrs" have plans too. This builds all
+        tables and workspaces, for which the first frames would otherwise wait.
         """
         wanted = Result.__members__[_checks.option("result", result, Result.__members__)]
-        return Plan(*self._backend.plan(wanted, _checks.integer("size", size, 1)))
+        size = _checks.integer("size", size, 1)
+        return _plan(*self._backend.plan(wanted, size, _checks.enough(enough)))
 
     def with_channel(self, channel: Channel) -> Decoder:
         """A decoder on the same tables, for a channel that differs only in its values."""
@@ -136,28 +162,36 @@ class Decoder:
 
     def decode(self, y: ArrayLike) -> Symbols:
         """The most likely messages, (..., k)."""
+        if type(y) is np.ndarray and self._takes_plain:
+            messages = self._backend.decode_if_plain(y)
+            if messages is not None:
+                return messages
         return self._run(y, Result.decision)[0][..., 0, :]
 
     def decode_with_reliability(
         self, y: ArrayLike, measure: str = "margin"
     ) -> tuple[Symbols, Floats]:
-        """The most likely messages, and for each its "margin", "posterior" or "gap".
+        """The most likely messages, and for each its "margin", "posterior", "gap" or "fit".
 
         The margin is its log-likelihood minus the runner-up's. The posterior is its probability
         given the samples, when all messages are equally likely. The gap is the nats by which a
-        word that the budget left unseen could beat it, so 0 is a proof.
+        word that the budget left unseen could beat it, so 0 is a proof. The fit is as in `report`.
         """
-        _checks.option("measure", measure, ("margin", "posterior", "gap"))
+        _checks.option("measure", measure, ("margin", "posterior", "gap", "fit"))
         messages, values, _ = self._run(y, Result.__members__[measure])
         return messages[..., 0, :], values[..., 0]
 
     def report(
-        self, y: ArrayLike, measure: str = "margin", false_alarm: float | None = None
+        self, y: ArrayLike, measure: str = "margin", false_alarm: float | None = None, enough: float | None = None
     ) -> Report:
         """The messages, with each one's reliability, gap and fit, in one call.
 
         `measure` is "margin", "posterior" or "none". With `false_alarm`, at most that share of the
-        frames of pure noise is `accepted`.
+        frames of pure noise is `accepted`, and a search gives up on the others early. A frame whose
+        inner code fits far better without the CRC is meant for someone else, and is not accepted.
+
+        With `enough`, the margin is exact up to that many nats, and is `enough` above. On a long
+        code that takes a small part of the time.
 
         >>> report = Decoder(Code.named("repetition(3)"), LLR()).report([2.0, -0.5, -1.0])
         >>> report.messages.tolist(), float(report.reliability), round(float(report.fit), 2)
@@ -165,19 +199,26 @@ class Decoder:
         """
         _checks.option("measure", measure, ("margin", "posterior", "none"))
         least = -1 if false_alarm is None else fit_threshold(self._code, self._channel, false_alarm)
-        lists, values, gaps = self._run(y, Result.__members__.get(measure, Result.decision))
+        result = Result.__members__.get(measure, Result.decision)
+        lists, values, gaps = self._run(y, result, 1, _checks.enough(enough), least)
         messages, reliability = lists[..., 0, :], None if measure == "none" else values[..., 0]
-        fit = self._fits(y, messages)
-        return Report(messages, reliability, gaps, fit, np.asarray(fit >= least))
+        return Report(messages, reliability, gaps, *self._judge(y, messages, least))
 
-    def _fits(self, y: ArrayLike, messages: Symbols) -> Floats:
+    def _judge(
+        self, y: ArrayLike, messages: Symbols, least: float
+    ) -> tuple[Floats, NDArray[np.bool_]]:
+        """The fits, and which frames are accepted."""
         frames, rows = Frames(y, self._channel, self._fitted), messages.reshape(-1, self._code.k)
         history: list[int] = []
-        fits, done = np.empty(frames.count, np.float32), 0
+        fits, accepted, done = np.empty(frames.count, np.float32), np.ones(frames.count, bool), 0
         for piece in frames.pieces():
             part = slice(done, done := done + len(piece))
             fits[part], history = self._fitted.fits(piece, rows[part], history)
-        return fits.reshape(frames.shape)
+            if least > -1:
+                accepted[part] = fits[part] >= np.float32(least)
+                self._strangers = self._strangers or _native.StrangerTest(self._code._native)
+                self._strangers.run(self._fitted, piece, rows[part], accepted[part])
+        return fits.reshape(frames.shape), accepted.reshape(frames.shape)
 
     def decode_list(self, y: ArrayLike, size: int) -> tuple[Symbols, Floats]:
         """The `size` most likely messages (..., size, k) and their scores (..., size), best first.
@@ -206,7 +247,7 @@ class Decoder:
         """
         return self._run(y, Result.extrinsic_llrs if extrinsic else Result.code_llrs)[1]
 
-    def _run(self, y: ArrayLike, result: Result, size: int = 1) -> tuple[Symbols, Floats, Floats]:
+    def _run(self, y: ArrayLike, result: Result, size: int = 1, enough: float = math.inf, min_fit: float = -1) -> tuple[Symbols, Floats, Floats]:
         """Messages, values and gaps."""
         frames = Frames(y, self._channel, self._fitted)
         history: list[int] = []
@@ -215,7 +256,7 @@ class Decoder:
             if piece.dtype.kind == "f" and (complaint := self._watch.inspect(self._fitted, piece)):
                 warnings.warn(complaint, stacklevel=3)
             some_messages, some_values, history, some_gaps = self._backend.run(
-                piece, result, size, history
+                piece, result, size, history, enough, min_fit
             )
             if len(piece) == frames.count:
                 messages, values, gaps = some_messages, some_values, some_gaps

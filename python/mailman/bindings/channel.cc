@@ -1,6 +1,8 @@
 #include "bindings.h"
 #include "channel/watch.h"
+#include "decoder/chance_watch.h"
 #include "decoder/checks.h"
+#include "decoder/gates.h"
 #include "decoder/misfit.h"
 #include "decoder/planner.h"
 #include "support/flush_denormals.h"
@@ -58,7 +60,8 @@ void bind_channel(py::module_& module) {
         .value("bit_llrs", Result::bit_llrs)
         .value("code_llrs", Result::code_llrs)
         .value("extrinsic_llrs", Result::extrinsic_llrs)
-        .value("gap", Result::gap);
+        .value("gap", Result::gap)
+        .value("fit", Result::fit);
 
     py::class_<Channel>(module, "Channel")
         .def_static("hard", &Channel::hard)
@@ -105,14 +108,13 @@ void bind_channel(py::module_& module) {
         .def("fits",
              [](Self self, const py::array& samples, const Bytes& messages,
                 Decoder::History history) {
-                 std::vector<Match> matches(messages.size() / self.code.k());
-                 Floats fits(static_cast<py::ssize_t>(matches.size()));
+                 const size_t frames = messages.size() / self.code.k();
+                 Floats fits(static_cast<py::ssize_t>(frames));
                  float* out = fits.mutable_data();
                  {
                      const py::gil_scoped_release release;
-                     detail::match_frames(self.code, *self.metric, samples.data(), matches.size(),
-                                          messages.data(), history, matches.data());
-                     for (const Match& match : matches) *out++ = static_cast<float>(match.fit());
+                     detail::fit_frames(self.code, *self.metric, samples.data(), frames,
+                                        messages.data(), history, out);
                  }
                  return py::make_tuple(fits, history);
              })
@@ -122,19 +124,41 @@ void bind_channel(py::module_& module) {
                  return self.metric->first_foreign(bytes.data(), bytes.size());
              })
         .def("check",
-             [](Self self, Result result, size_t list_size) {
+             [](Self self, Result result, size_t list_size, double enough) {
                  detail::check_request(self.code, *self.metric, result, list_size);
+                 detail::check_ceilings(result, {enough});
              })
         .def("check_engine",
              [](Self self, const std::string& engine, Result result, size_t list_size,
                 size_t budget) {
                  detail::Planner(self.code, *self.metric, engine, budget)
-                     .choose(result == Result::gap ? Result::decision : result, list_size);
+                     .choose({detail::searched_for(result), list_size});
              })
         .def("with_channel", [](Self self, const Channel& channel) {
             Fitted changed(self.code, channel);
             detail::check_same_frames(self.channel, *self.metric, channel, *changed.metric);
             return changed;
+        });
+
+    py::class_<detail::StrangerTest>(module, "StrangerTest")
+        .def(py::init<const Code&>(), py::call_guard<Interruptible>())
+        .def("run", [](const detail::StrangerTest& test, Self fitted, const py::array& samples,
+                       const Bytes& messages, py::array_t<bool, py::array::c_style> accepted) {
+            bool* flags = accepted.mutable_data();
+            const Interruptible scope;
+            test.run(*fitted.metric, static_cast<const uint8_t*>(samples.data()), accepted.size(),
+                     messages.data(), flags);
+        });
+
+    py::class_<detail::ChanceWatch>(module, "ChanceWatch")
+        .def(py::init())
+        .def("inspect", [](detail::ChanceWatch& watch, Self fitted, const py::array& samples,
+                           const std::function<double(py::bytes)>& fit_of) {
+            const size_t size = fitted.metric->frame_bytes;
+            return watch.inspect(*fitted.metric, samples.data(), samples.nbytes() / size,
+                                 [&](const void* frame, double /*least*/) {
+                                     return fit_of(py::bytes(static_cast<const char*>(frame), size));
+                                 });
         });
 
     py::class_<detail::SampleWatch>(module, "SampleWatch")

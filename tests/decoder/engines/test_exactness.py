@@ -72,10 +72,32 @@ def test_property_every_engine_is_exact(seed, q, n, shape, frames):
     channel = channels[name]
     y = ref.transmit(random, words, code.q, channel, frames)
     engines = ref.engines_for(code, channel)
-    if code.q ** (code.n - code.k) > 2**16 and "syndrome" in engines:
-        engines.remove("syndrome")
-    for engine in engines + ["hadamard"] * (shape == "reed-muller" and is_bitwise(name)):
+    assert "hadamard" in engines or not (shape == "reed-muller" and is_bitwise(name))
+    for engine in engines:
         ref.check(mm.Decoder(code, channel, engine), words, y, size=random.integers(1, 30))
+
+
+@pytest.mark.parametrize("budget", [1, 16, 300, 2**22])
+@pytest.mark.parametrize("name", ["rm(2,4)", "ebch(32,11)", "crc8(4).then(conv(12,7,5))"])
+def test_every_engine_keeps_its_word_under_a_budget(name, budget, random):
+    code, words = ref.with_book(name)
+    loud = random.normal(size=(40, code.n))
+    loud *= 3e38 / abs(loud).max(axis=1, keepdims=True)
+    loud[20:, 0] = 1
+    cases = [
+        (mm.LLR(), ref.awkward(random, words)),
+        (mm.LLR(), loud.astype(np.float32)),
+        (mm.LogLikelihoods(), (loud[..., None] * [-1, 1]).astype(np.float32)),
+        *((each, ref.transmit(random, words, 2, each, 200)) for each in (mm.Erasure(), mm.Hard(0.2))),
+    ]
+    for channel, y in cases:
+        for engine in ref.engines_for(code, channel):
+            decoder = mm.Decoder(code, channel, engine, budget=budget)
+            ref.check_gaps(decoder, words, y, ample=budget == 2**22)
+
+
+def test_some_code_here_reaches_every_engine():
+    assert ref.engines_for(mm.Code.named("rm(2,4)"), mm.Hard()) == list(ref.ENGINES)
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ import numpy as np
 from gnuradio import mailman as mm
 def peak(): return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1024
 before = peak()
-decoder = mm.Decoder(mm.Code.named("lte_dci(24,120)"), mm.LLR(), budget=2**20)
+decoder = mm.Decoder(mm.Code.named("lte_dci(24,120)"), mm.LLR(), budget=2**23)
 noise = np.random.default_rng(1).normal(size=(20, 120))
 print(decoder.decode_with_reliability(noise, "gap")[1].max(), peak() - before < 100)
 """

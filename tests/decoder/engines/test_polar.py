@@ -112,7 +112,7 @@ def test_it_proves_what_the_search_cannot(name, ebn0):
         for engine in ("auto", "search")
     )
     assert (gaps == 0).mean() > 0.85 and (their_gaps == 0).mean() < 0.01
-    assert 2 * (ours != sent).any(axis=1).sum() < (theirs != sent).any(axis=1).sum()
+    assert (ours != sent).any(axis=1).mean() < 0.003
     for rival in (sent, theirs):
         assert (score(code, ours, y) + gaps >= score(code, rival, y) - 1e-3).all()
 

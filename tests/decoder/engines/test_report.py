@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from gnuradio import mailman as mm
+from reference import noisy
 from samples import bpsk
+from scipy.stats import norm
 
 GOLAY = mm.Code.named("golay24")
 
@@ -60,3 +62,26 @@ def test_a_huge_level_changes_no_word_and_fakes_no_proof(name, power, random):
     np.testing.assert_array_equal(huge.messages[both], plain.messages[both])
     ours, theirs = ((y * code.encode(each.messages)).sum(axis=1) for each in (huge, plain))
     assert (ours >= theirs - 1e-3)[huge.gap == 0].all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name, ebn0, hard",
+    [
+        ("rm(4,9)", 3, False),
+        ("nr_uci(200,400)", 3.5, True),
+        ("hamming(15,11).product(hamming(15,11))", 5.5, True),
+        ("ft8", 2, False),
+        ("rs(31,21).binary().then(gsm_conv(155))", 2.5, False),
+    ],
+)
+def test_what_is_called_sure_is_seldom_wrong(name, ebn0, hard):
+    code = mm.Code.named(name)
+    sent, y, sigma = noisy(code, 2000, ebn0)
+    channel = mm.Hard(norm.sf(1 / sigma)) if hard else mm.AWGN(sigma)
+    decoder, y = mm.Decoder(code, channel, budget=2**12), y > 0 if hard else y
+    report = decoder.report(y, "posterior")
+    wrong, sure = (report.messages != sent).any(axis=1), report.reliability > 0.999
+    assert wrong.sum() > 100 and sure.sum() > 200 and wrong[sure].mean() <= 0.005
+    llrs = decoder.bit_llrs(y[:400])
+    assert ((llrs > 0) != sent[:400])[abs(llrs) > np.log(999)].mean() <= 0.005

@@ -1,7 +1,5 @@
 """The search engine: its proofs, its gaps and its estimates."""
 
-import pickle
-
 import numpy as np
 import pytest
 import reference
@@ -19,30 +17,9 @@ named = mm.Code.named
 def test_a_gap_is_a_true_bound_for_any_budget(k, checks, budget, seed):
     random = np.random.default_rng(seed)
     code, words = reference.random_linear(random, k + checks, k)
-    y = random.normal(size=(24, code.n)) * random.choice([1e-3, 1, 30], (24, 1))
-    y[:6] = np.round(y[:6])
-    y[6:12] += 2.0 * words[random.integers(0, len(words), 6)] - 1
-    y[12:18][random.random((6, code.n)) < 0.3] = np.nan
-    y[18:][random.random((6, code.n)) < 1 / code.n] *= np.inf
-    y = y.astype(np.float32)
-    scores = reference.log_likelihoods(words, 2, mm.LLR(), y)
-    ranked = -np.sort(-scores, axis=1)
+    y = reference.awkward(random, words)
     decoder = mm.Decoder(code, mm.LLR(), "search", budget=budget)
-
-    decided, gaps = decoder.decode_with_reliability(y, "gap")
-    own = scores[np.arange(24), reference.numbers(decided)]
-    assert (gaps >= 0).all() and (own + gaps >= ranked[:, 0] * (1 + 1e-5) - 1e-6).all()
-    size = min(6, code.size)
-    lists, listed = decoder.decode_list(y, size)
-    numbers = reference.numbers(lists)
-    np.testing.assert_allclose(
-        listed, np.minimum(np.take_along_axis(scores, numbers, 1), own[:, None]), 1e-5, 1e-6
-    )
-    assert all(len(set(row)) == size for row in numbers) and (listed[:, 1:] <= listed[:, :-1]).all()
-    for measure in ("margin", "posterior"):
-        messages, values = decoder.decode_with_reliability(y, measure)
-        assert np.array_equal(messages, decided) and (values >= 0).all()
-    assert np.array_equal(lists[:, 0], decided) and (values <= 1).all()
+    reference.check_gaps(decoder, words, y, ample=False)
     assert not np.isnan(decoder.bit_llrs(y)).any()
 
 
@@ -77,7 +54,7 @@ def test_gaps_bound_what_a_larger_budget_finds():
         gaps == 0
     ].all()
     shares = []
-    for budget in (1, 100, 10**4):
+    for budget in (1, 3000, 10**4):
         decided, gaps = mm.Decoder(code, mm.LLR(), budget=budget).decode_with_reliability(y, "gap")
         assert (score(code, decided, y) + gaps >= score(code, best, y) - 1e-4).all()
         shares.append((gaps == 0).mean())
@@ -88,22 +65,7 @@ def test_the_same_words_for_any_batch_thread_count_and_instruction_set():
     code = named("ebch(128,64)")
     y = noisy(code, 70, 1.5)[1]
     y[35:] = np.round(y[35:])
-    decoder = pickle.loads(pickle.dumps(mm.Decoder(code, mm.LLR(), budget=30000)))
-
-    def results(decoder, y):
-        parts = [decoder.decode_with_reliability(y, m) for m in ("gap", "margin", "posterior")]
-        return np.column_stack([each for part in parts for each in part])
-
-    expected = results(decoder, y)
-    assert 0.2 < (expected[:, 64] > 0).mean() < 0.9
-    assert np.array_equal(np.vstack([results(decoder, y[i : i + 1]) for i in range(70)]), expected)
-    assert np.array_equal(results(mm.Decoder(code, mm.LLR(), "auto", 3, 30000), y), expected)
-    try:
-        for name in mm.instruction_sets():
-            mm.set_instruction_set(name)
-            assert np.array_equal(results(decoder, y), expected)
-    finally:
-        mm.set_instruction_set(mm.instruction_sets()[0])
+    assert 0.2 < (reference.check_same_everywhere(code, y, 30000) > 0).mean() < 0.9
 
 
 @pytest.mark.parametrize(

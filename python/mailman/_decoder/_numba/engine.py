@@ -1,6 +1,7 @@
 """engine="numba": every result, from the Mailman product in Python."""
 
 import copy
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
@@ -62,18 +63,37 @@ class NumbaEngine:
         changed.fitted = self.fitted.with_channel(channel)
         return changed
 
-    def plan(self, result: Result, list_size: int) -> tuple[str, float, int]:
-        self.fitted.check(result, list_size)
-        return "numba", self._plan.operations, self._plan.memory
+    def plan(self, result: Result, list_size: int, enough: float) -> tuple[str, float, int, float]:
+        self.fitted.check(result, list_size, enough)
+        return self.preview()
+
+    def preview(self) -> tuple[str, float, int, float]:
+        """A lone frame takes as long as a row of them, at about a cycle for each look-up."""
+        return "numba", self._plan.operations, self._plan.memory, self._plan.operations
+
+    def decode_if_plain(self, samples: NDArray[Any]) -> None:
+        """It has no quicker way for such arrays."""
 
     def run(
-        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int]
+        self,
+        samples: NDArray[Any],
+        result: Result,
+        list_size: int,
+        history: list[int],
+        enough: float = math.inf,
+        min_fit: float = -1,
     ) -> tuple[Symbols, Floats, list[int], Floats]:
-        self.fitted.check(result, list_size)
+        """It scores every word, so the last two arguments save it no work."""
+        self.fitted.check(result, list_size, enough)
+        if result in (Result.gap, Result.fit):
+            messages, _, later, gaps = self.run(samples, Result.decision, 1, history)
+            fits = result == Result.fit
+            values = self.fitted.fits(samples, messages, history)[0] if fits else gaps
+            return messages, values[:, None], later, gaps
+        if enough < math.inf:
+            messages, values, later, gaps = self.run(samples, result, 1, history)
+            return messages, np.minimum(values, enough, dtype=np.float32), later, gaps
         gaps = np.zeros(len(samples), np.float32)
-        if result == Result.gap:
-            messages, _, history, _ = self.run(samples, Result.decision, 1, history)
-            return messages, gaps[:, None], history, gaps
         code = self._code
         width = 0 if result == Result.decision else list_size
         if result in _LLRS:

@@ -31,7 +31,7 @@ def _search(engine: str, threads: int) -> tuple[str, int]:
 
 
 def checked_reliability(reliability: str) -> str:
-    return _checks.option("reliability", reliability, ("margin", "posterior", "none"))
+    return _checks.option("reliability", reliability, ("margin", "posterior", "none", "fit"))
 
 
 def checked_length_tag(length_tag: str) -> str:
@@ -66,8 +66,9 @@ class _ChannelControl:
 class ml_decoder(_native_blocks.ml_decoder, _ChannelControl):
     """A sync block: a stream of frames in, each one's most likely message out as a k-byte vector.
 
-    `reliability` is "margin", "posterior" or "none". Its value goes to the optional second output,
-    and into a "reliability" tag on each frame where it is at most `tag_below`.
+    `reliability` is "margin", "posterior", "fit" or "none". Its value goes to the optional second
+    output, and into a "reliability" tag on each frame where it is at most `tag_below`. With
+    `enough`, a margin is exact only up to that many nats, which on a long code is far quicker.
 
     Each `length_tag` tag starts a packet and a frame, and its value is rescaled. Items after a
     packet's last whole frame are dropped. The other stream decoders do the same.
@@ -85,6 +86,7 @@ class ml_decoder(_native_blocks.ml_decoder, _ChannelControl):
         threads: int = 1,
         length_tag: str = "",
         budget: int | None = None,
+        enough: float | None = None,
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
         super().__init__(
@@ -94,6 +96,7 @@ class ml_decoder(_native_blocks.ml_decoder, _ChannelControl):
             *_search(engine, threads),
             checked_length_tag(length_tag),
             _checks.budget(budget),
+            _checks.enough(enough),
         )
 
 
@@ -110,6 +113,7 @@ class ml_decoder_stream(_native_blocks.ml_decoder_stream, _ChannelControl):
         threads: int = 1,
         length_tag: str = "",
         budget: int | None = None,
+        enough: float | None = None,
     ) -> None:
         tagging = checked_reliability(reliability), _checks.real("tag_below", tag_below)
         super().__init__(
@@ -119,6 +123,7 @@ class ml_decoder_stream(_native_blocks.ml_decoder_stream, _ChannelControl):
             *_search(engine, threads),
             checked_length_tag(length_tag),
             _checks.budget(budget),
+            _checks.enough(enough),
         )
 
 
@@ -233,6 +238,7 @@ class burst_decoder(_native_blocks.burst_decoder, _ChannelControl):
         threads: int = 1,
         budget: int | None = None,
         positions: ArrayLike | None = None,
+        enough: float | None = None,
     ) -> None:
         places, offset = checked_layout(positions, offset)
         super().__init__(
@@ -246,6 +252,7 @@ class burst_decoder(_native_blocks.burst_decoder, _ChannelControl):
             _checks.real("min_fit", min_fit),
             *_search(engine, threads),
             _checks.budget(budget),
+            _checks.enough(enough),
         )
 
 
@@ -264,6 +271,7 @@ class pdu_decoder(_native_blocks.pdu_decoder, _ChannelControl):
         engine: str = "auto",
         threads: int = 1,
         budget: int | None = None,
+        enough: float | None = None,
     ) -> None:
         reliability = checked_reliability(reliability)
         super().__init__(
@@ -272,6 +280,7 @@ class pdu_decoder(_native_blocks.pdu_decoder, _ChannelControl):
             reliability,
             *_search(engine, threads),
             _checks.budget(budget),
+            _checks.enough(enough),
         )
 
 

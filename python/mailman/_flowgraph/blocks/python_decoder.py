@@ -35,6 +35,7 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         tag_below: float = math.inf,
         length_tag: str = "",
         symbol_stream: bool = False,
+        enough: float | None = None,
     ) -> None:
         from ..._decoder._numba.engine import NumbaEngine
 
@@ -45,7 +46,10 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
             raise ValueError("tag_below=nan: it must be a number, inf or -inf")
         engine = NumbaEngine(code, _native.Fitted(code._native, channel._native), threads=1)
         items = engine.fitted.items
-        engine.run(np.zeros((1, items), channel.dtype), result, 1, [])  # checks, and compiles
+        most = _checks.enough(enough)
+        for each in (result, Result.fit):  # checks, and compiles
+            engine.run(np.zeros((1, items), channel.dtype), each, 1, [])
+        engine.plan(result, 1, most)
         checked_length_tag(length_tag)
 
         stride = code.k if symbol_stream else 1
@@ -60,6 +64,8 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         self._framer = _native_blocks.Framer(items, stride, length_tag, self.alias())
         self._engine = engine
         self._result = result
+        self._enough = most
+        self._chance = _native.ChanceWatch()
         self._tag_below = -math.inf if result == Result.decision else tag_below
         self._history: list[int] = []
         self._watch = _native.SampleWatch(True)
@@ -115,7 +121,16 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
         engine, end = self._engine, first + len(samples)
         if complaint := self._watch.inspect(engine.fitted, samples):
             self._log.warn(complaint)
-        messages, values, self._history, _ = engine.run(samples, self._result, 1, self._history)
+
+        def fit_of(frame: bytes) -> float:
+            row = np.frombuffer(frame, samples.dtype)[None]
+            return float(engine.run(row, Result.fit, 1, [])[1][0, 0])
+
+        if complaint := self._chance.inspect(engine.fitted, samples, fit_of):
+            self._log.warn(complaint)
+        messages, values, self._history, _ = engine.run(
+            samples, self._result, 1, self._history, self._enough
+        )
         outputs[0].reshape(-1)[first * messages.shape[2] :][: messages.size] = messages.ravel()
         if len(outputs) > 1:
             outputs[1][first:end] = values[:, 0]
@@ -128,7 +143,7 @@ class ml_decoder_py(KeptAlive, gr.basic_block):
     def _change(self, edit: Callable[[_native.Channel], _native.Channel]) -> None:
         with self._lock:
             changed = self._engine.with_channel(edit(self._engine.fitted.channel))
-            changed.plan(self._result, 1)
+            changed.plan(self._result, 1, self._enough)
             self._engine = changed
 
     def _apply_message(self, message: Any) -> None:

@@ -54,10 +54,10 @@ def _decodable(
         pickle.dumps((code, channel, str(result), str(engine), size, budget))
     ).digest()
     if key not in _verdicts:
-        wanted = Result.__members__.get(result, Result.decision)
+        wanted = Result.__members__.get("margin" if result == "enough" else result, Result.decision)
         try:
             fitted = _native.Fitted(code._native, channel._native)
-            fitted.check(wanted, _checks.integer("size", size, 1))
+            fitted.check(wanted, _checks.integer("size", size, 1), math.inf)
             fitted.check_engine(engine, wanted, size, _checks.integer("budget", budget))
             if wanted == Result.list:
                 _native_blocks.check_list_buffers(code.k, size)
@@ -76,6 +76,11 @@ def _packets(code: Code, sps: int, modulation: str, decoded: bool = False, budge
 
 def _threads(p: Any) -> None:
     _checks.integer("threads", p.threads, 1, 256)
+
+
+def _enough(p: Any) -> None:
+    if p.reliability == "enough" and not _checks.real("enough", p.enough) > 0:
+        raise ValueError(f"enough={p.enough}: it must be above 0")
 
 
 def _rate(name: str, value: float, least: float, most: float = math.inf) -> None:
@@ -135,6 +140,7 @@ def encoder(p: Any) -> None:
 
 def decoder(p: Any) -> None:
     _threads(p)
+    _enough(p)
     if p.implementation == "python":
         _decodable(p.code, p.channel, p.reliability, "mailman")
     else:
@@ -144,6 +150,7 @@ def decoder(p: Any) -> None:
 
 def pdu_decoder(p: Any) -> None:
     _threads(p)
+    _enough(p)
     awaits_sigma = getattr(p.channel, "sigma", 1) is None
     channel = p.channel._replace(sigma=1) if awaits_sigma else p.channel
     _decodable(p.code, channel, p.reliability, p.engine, 1, p.budget)

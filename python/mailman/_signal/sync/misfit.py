@@ -41,6 +41,7 @@ class Misfits:
         self._decoder = _native.Decoder(
             code._native, channel._native, "auto", 1, _checks.budget(budget)
         )
+        self._decoder.plan(Result.decision, 1, math.inf)
         check_channel(channel)
         self.items: int = self._fitted.items
         self._random = np.random.default_rng(0)
@@ -69,7 +70,7 @@ class Misfits:
     def of(self, frames: NDArray[Any]) -> Reals:
         """(..., items) to (...)."""
         flat = np.ascontiguousarray(frames).reshape(-1, self.items)
-        messages = self._decoder.run(flat, Result.decision, 1, [])[0]
+        messages = self._decoder.run(flat, Result.decision, 1, [], math.inf, -1)[0]
         return self._fitted.misfits(flat, messages).reshape(frames.shape[:-1]).astype(np.float64)
 
     def turned_back(self, items: NDArray[Any], turn: int) -> NDArray[Any]:

@@ -1,0 +1,7 @@
+#include "support/shortcuts.h"
+
+namespace gr::mailman::detail {
+
+std::atomic<unsigned> shortcuts_off{0};
+
+}  // namespace gr::mailman::detail
