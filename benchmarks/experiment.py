@@ -1,11 +1,13 @@
 """The experiment, on channels whose true Eb/N0 is known."""
 
+import re
 import tempfile
 import time
 from typing import Any
 
 import bench
 import flow
+import impaired
 import numpy as np
 from gnuradio import blocks, channels, gr
 from gnuradio import mailman as mm
@@ -49,6 +51,23 @@ def experiment() -> None:
         bench.measure(folder, "golay24", None, "--seconds", 60, "--plot", picture)
 
 
+def experiment_faults() -> None:
+    """Each sweep would end at 0 dB if the radios were perfect."""
+    truth = bench.true_rates(GOLAY, mm.AWGN(), GRID)
+    x, energy = bench.sent(GOLAY, 30)
+
+    def row(folder: str, name: str) -> list[object]:
+        y = impaired.CASES[name](x, energy, 12 - 10 * np.log10(2)).astype(np.complex64)
+        _, _, err, curves = bench.measure(folder, "golay24", y)
+        warnings = re.findall("warning: ([^,:;]*)", err)
+        lowest, shift = curves["soft"]["ebn0"][0], bench.shift(curves["soft"], GRID, truth)
+        return [name, f"{lowest:.2f}", f"{shift:.2f}", "; ".join(warnings)]
+
+    with tempfile.TemporaryDirectory() as folder:
+        header = ["Fault", "The last step reads as", "Soft", "Warnings"]
+        table("dB right of the true curve", header, (row(folder, name) for name in impaired.CASES))
+
+
 def experiment_hour() -> None:
     """Over an echo, so that all four modes have work. The time is that of the meter alone."""
     meter, transmitter = mm.experiment_meter(GOLAY), mm.experiment_transmitter(GOLAY)
@@ -70,6 +89,6 @@ def experiment_hour() -> None:
     frames = sum(point["frames"] for point in meter.points() if point["mode"] == "isi")
     table(
         "An hour at 250 kS/s",
-        ["Frames", "Share of a core", "Growth after the first minute, MiB"],
-        [[frames, f"{spent[0] / 3600:.0%}", max(memory[1:]) - memory[1]]],
+        ["Frames", "Share of a core", "MiB after a minute", "After 10", "Most"],
+        [[frames, f"{spent[0] / 3600:.0%}", *(f"{x:.1f}" for x in (*memory[1:11:9], max(memory)))]],
     )

@@ -61,6 +61,7 @@ SECTIONS = {
         packets.packet_speed,
         packets.packet_clutter,
         experiment.experiment,
+        experiment.experiment_faults,
         experiment.experiment_hour,
         fsk.fsk,
         fsk.fsk_speed,

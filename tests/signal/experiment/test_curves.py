@@ -70,13 +70,14 @@ def test_spread_words_meet_independent_fades(tmp_path):
 
 
 @pytest.mark.parametrize("decibels", [-5, 0, 10])
-def test_a_carrier_in_the_band_is_turned_down_and_named(tmp_path, decibels):
+def test_a_carrier_in_the_band_is_turned_down_and_named(tmp_path, truth, decibels):
     x, energy = bench.sent(GOLAY, 1.5, span=8)
     carrier = np.sqrt(energy / 4 * 10 ** (decibels / 10)) * np.exp(0.2j * np.arange(len(x)))
     y = (bench.carried(x, energy, 9 - 3.01) + carrier).astype(np.complex64)
     _, _, err, curves = bench.measure(tmp_path, "golay24", y)
-    np.testing.assert_allclose(curves["soft"]["ebn0"], np.arange(1, 10), atol=0.6)
-    assert "another signal is in the band" in err and curves["soft"]["fer"][4:].mean() < 0.02
+    soft = curves["soft"]
+    assert -0.5 < soft["ebn0"][0] < 1 and abs(bench.shift(soft, GRID, truth["soft"])) < 0.5
+    assert "another signal is in the band" in err and soft["fer"][4:].mean() < 0.02
     if decibels == 10:
         status, _, err, curves = bench.measure(tmp_path, "golay24", y, "--no-clean")
         assert status == 0, err

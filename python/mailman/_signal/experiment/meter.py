@@ -15,6 +15,7 @@ from ..sync.burst import FADING, STEADY, Burst, Carrier
 from ..sync.cleaner import rehearsal
 from ..sync.clipping import Clipping
 from ..sync.preamble import CLOCK_ERROR, Capture, Sighting
+from . import levels
 from .format import NUMBERS, QUIET, TURNED, VERSION, Format, Header, opening
 from .modes import Modes
 from .spectrum import Spectrum
@@ -24,8 +25,6 @@ _BLOCK = 4096
 """The samples are taken in blocks of this size, so that no count depends on how they arrive."""
 _OFFSET = 1.0
 """Symbol rates by which the carrier may be off."""
-_EDGE = 16
-"""Symbols at each end of the silence that pulses and echoes may reach."""
 _FADES = 0.93
 """A fading gain is followed if it leaves less than this share of what a steady one leaves."""
 _ON_TIME = 0.5
@@ -126,17 +125,20 @@ class Meter(Intake):
         steady, fading = (self._follow(capture, header, carrier) for carrier in (STEADY, FADING))
         fades = fading.echoes.noise < _FADES * steady.echoes.noise
         burst = fading if fades else steady
-        counts = self.modes.count(form, burst, level, form.messages(header.number))
+        seen, sent = levels.without_leak(form, burst), form.messages(header.number)
+        counts = self.modes.count(form, seen, level, sent)
+        esn0, doubt, silence, signs = levels.measure(form, burst, seen, level, sent)
         taps, scale = burst.echoes.taps, burst.echoes.power**0.5 / capture.scale
         turn = np.exp(-1j * np.angle(taps[abs(taps).argmax()]))
-        noise = burst.noise_after(_EDGE, QUIET - _EDGE) + 1e-30
         return Measured(
             header,
             form,
             counts,
             signal=scale**2 * burst.fades[opening().count :].mean(),
-            noise=noise / capture.scale**2,
-            distortion=burst.echoes.noise / noise,
+            noise=silence / capture.scale**2,
+            esn0=esn0,
+            doubt=doubt,
+            signs=signs,
             echoes=replace(burst.echoes, taps=taps * turn / burst.echoes.power**0.5),
             gains=burst.gains * scale if fades else None,
             frequency=burst.frequency,

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import stats
 
 from .._program import engineering
+from .faults import Faults
 from .meter import Meter
 from .modes import MODES
 from .tally import Measured, Point
@@ -17,8 +18,6 @@ from .theory import is_white
 
 _CLIPPED = 1e-3
 """The share of samples at full scale from which on clipping moves a curve."""
-_DISTORTED = 2
-"""Times the noise, from which on what the pilots leave unexplained harms the frames beside them."""
 _INTERFERED, _UNPROVED = 0.02, 0.02
 """Shares of the signal turned down, and of a mode's frames, that move a curve visibly."""
 _NOISELESS = 60
@@ -27,6 +26,8 @@ _SAME_WIDTH = 0.03
 """The precision of a signal's measured width."""
 _HONEST, _CHANCE = 1.1, 0.005
 """Reliabilities are honest unless the count is off by this factor, beyond that chance."""
+_AHEAD, _AHEAD_CHANCE = 1.1, 1e-4
+"""A curve beats its theory if it has this factor fewer errors, beyond that chance."""
 _ENOUGH = 20
 """Errors, for that to be judged."""
 _PATIENCE = 2
@@ -85,7 +86,7 @@ def channel(meter: Meter) -> str:
 def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> list[str]:
     """Of a meter that has counted some bursts."""
     tally, events = meter.tally, meter.events
-    frequency, clock, turned_down, _ = tally.means()
+    (frequency, clock, turned_down), faults = tally.means(), Faults(tally)
     lines = {
         "signal": signal(meter) + ", with I and Q swapped" * tally.channels[-1].mirrored,
         "bursts": f"{tally.bursts} counted, {events['lost']} lost, "
@@ -94,6 +95,8 @@ def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> lis
         "clock error": f"{clock * 1e6:+.1f} ppm",
         "channel": channel(meter),
         "taps": _taps(meter),
+        "weak frames": f"{faults.level_error:+.2f} dB from the level that the pilots predict",
+        "carrier leak": "none seen" if faults.leak is None else f"{faults.leak:.0f} dBc",
         "clipping": f"{clipped:.2%} of the samples",
         "turned down": f"{turned_down:.2%} of the signal, as interference",
     }
@@ -134,20 +137,22 @@ def _honesty(points: list[Point], reliability: str) -> str:
 
 def doubts(meter: Meter, points: list[Point], clipped: float) -> list[str]:
     """What makes the curves untrue or of little use, and its cure."""
-    found, lowest = [], points[0].ebn0
-    *_, turned_down, distortion = meter.tally.means()
+    found, lowest, faults = [], meter.tally.weakest, Faults(meter.tally)
+    *_, turned_down = meter.tally.means()
     any_wrong = any(point.errors for point in points)
     if clipped > _CLIPPED:
         found.append(_clipping(clipped))
-    elif turned_down > _INTERFERED:
+    elif turned_down > _INTERFERED and faults.leak is None:
         found.append(
             f"another signal is in the band, and {turned_down:.0%} of ours was given up with it, "
-            "so the points lie above their theory; try another --frequency"
+            "and what is left of it counts as noise; try another --frequency"
         )
-    elif any_wrong and distortion > math.log(_DISTORTED):
+    else:
+        found += faults.named(any_wrong)
+    if ahead := [mode for mode in MODES if _beats_theory(points, mode)]:
         found.append(
-            "the pilots are distorted by more than the noise, and that leaks into the frames; "
-            "weaken the transmitter and narrow its --span, or raise --taps"
+            f"{', '.join(ahead)} had fewer errors than theory allows, so the noise is not white "
+            "and Gaussian or the channel was misjudged; do not take those curves for a gain over ML"
         )
     if (others := meter.events["another code"]) > 1:
         found.append(f"{others} bursts had another code, and were left out")
@@ -168,6 +173,14 @@ def doubts(meter: Meter, points: list[Point], clipped: float) -> list[str]:
             "no frame was wrong: " + ("the signal has no noise" if lowest > _NOISELESS else cause)
         )
     return found
+
+
+def _beats_theory(points: list[Point], mode: str) -> bool:
+    """From any point on, since the first few have most of the errors."""
+    own = [point for point in reversed(points) if point.mode == mode and point.least_theory]
+    counted = np.cumsum([point.errors for point in own])
+    least = np.cumsum([point.least_theory * point.frames for point in own])
+    return bool((stats.poisson.cdf(counted, least / _AHEAD) < _AHEAD_CHANCE).any())
 
 
 def _unproved(points: list[Point], mode: str) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from ..._decoder.channels import LLR, Channel, Erasure, Hard
 from ..._decoder.codes.code import Code
 from ..._decoder.simulation.bound import union_bound
+from ..._decoder.simulation.rates import binomial_interval
 from ..._decoder.simulation.simulate import simulate
 from ..sync.arrays import Reals
 from ..sync.observed import Observed
@@ -24,6 +25,7 @@ _BURSTS_COST = 16
 """Times the simulator's time for a frame that one takes here, in all four modes."""
 _TIGHT = 2
 """A bound is close enough if it is within this factor of the last count."""
+_NONE = np.nan, 0
 _WHITE = 0.8
 """The share of bursts without echoes or fades from which on the others count as misjudged."""
 
@@ -41,9 +43,14 @@ def add_theory(points: list[Point], channels: list[Measured], modes: Modes) -> N
         curves = {mode: _on_white_noise(code, mode, values, modes) for mode in MODES[:-1]}
         rates = np.concatenate([*curves.values(), curves["soft"]])
     else:
-        rates = _on_channels(channels, values, modes).T.ravel()
-    for point, rate in zip(points, rates, strict=True):
-        point.theory = float(rate)
+        rates = np.concatenate(list(_on_channels(channels, values, modes)))
+    for point, (rate, least) in zip(points, rates.tolist(), strict=True):
+        point.theory, point.least_theory = rate, least
+
+
+def _estimate(errors: int, frames: int) -> tuple[float, float]:
+    """A rate, and the least that it may be."""
+    return (errors / frames, binomial_interval(errors, frames)[0]) if errors >= _TOO_FEW else _NONE
 
 
 def _most_frames(modes: Modes) -> int:
@@ -51,8 +58,8 @@ def _most_frames(modes: Modes) -> int:
 
 
 def _on_white_noise(code: Code, mode: str, values: list[float], modes: Modes) -> Reals:
-    """At rising Eb/N0: by simulation, and by the union bound where soft errors are rare."""
-    channel, rates = _CHANNELS[mode], np.full(len(values), np.nan)
+    """(values, 2), at rising Eb/N0: simulated, or the union bound where soft errors are rare."""
+    channel, rates = _CHANNELS[mode], np.tile(_NONE, (len(values), 1))
     rare = len(values)
     for i, value in enumerate(values):
         [counted] = simulate(
@@ -65,7 +72,7 @@ def _on_white_noise(code: Code, mode: str, values: list[float], modes: Modes) ->
             budget=modes.budget,
             dead_zone=modes.dead_zone,
         )
-        rates[i] = counted.fer if counted.frame_errors >= _TOO_FEW else np.nan
+        rates[i] = _estimate(counted.frame_errors, counted.frames)
         if counted.frame_errors < _LEAST_ERRORS:
             rare = i
             break
@@ -73,13 +80,13 @@ def _on_white_noise(code: Code, mode: str, values: list[float], modes: Modes) ->
         with suppress(ValueError):  # none is known
             bounds = union_bound(code, channel, np.clip(values[rare:], -100, 100))
             if bounds[0] < _TIGHT * counted.fer_interval[1]:
-                rates[rare:] = bounds
+                rates[rare:, 0] = bounds
     return rates
 
 
 def _on_channels(channels: list[Measured], values: list[float], modes: Modes) -> Reals:
-    """(values, modes), by sending frames through the bursts' own taps and gains."""
-    random, rates = np.random.default_rng(0), np.full((len(values), len(MODES)), np.nan)
+    """(modes, values, 2), by sending frames through the bursts' own taps and gains."""
+    random, rates = np.random.default_rng(0), np.tile(_NONE, (len(MODES), len(values), 1))
     amplitude = float(np.mean([each.signal for each in channels])) ** 0.5
     most = max(_most_frames(modes) // _BURSTS_COST, _LEAST_FRAMES)
     for i, value in enumerate(values):
@@ -89,7 +96,7 @@ def _on_channels(channels: list[Measured], values: list[float], modes: Modes) ->
                 break
             errors += _errors_on(burst, amplitude, value, modes, random)
             frames += burst.form.frames
-        rates[i] = np.where(errors >= _TOO_FEW, errors / frames, np.nan)
+        rates[:, i] = [_estimate(int(each), frames) for each in errors]
         if errors.max() < _TOO_FEW:
             break
     return rates

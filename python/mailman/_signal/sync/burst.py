@@ -22,6 +22,8 @@ from .tracking import GUESSED, IGNORED, IMAGINARY, KNOWN, PHASE, REAL, TIME, Mod
 
 _RING_OUT = 16
 """Symbols sampled after a burst's end, for its echoes."""
+_STEADY_RUN = 32
+"""Symbols of a silence over which the transmitter's own carrier hardly turns."""
 LEAST_NOISE = 0.01
 """N0 / Es. Past 20 dB, the model's own errors count for more than the noise."""
 _TIME_DOUBTS = np.array([0.2, 1e-4, 0])
@@ -163,12 +165,13 @@ class Burst(Observed):
         return float(1 - (kept * kept) @ self.weights[: self.count] / self.count)
 
     def noise_after(self, first: int, end: int) -> float:
-        """N0, from those symbols of a silence after the burst."""
+        """N0, from those symbols of a silence after the burst, without any leaking carrier."""
         capture = self._capture
         times = self._curves[TIME, self.count] + capture.pulse.sps * np.arange(first, end)
         y = tracking.matched(capture.samples, capture.pulse.bank, times)
         kept = capture.kept[self.count + first : self.count + end]
-        return float(np.vdot(y, y).real / kept.sum())  # a notch takes its share of the noise too
+        power = y[: len(y) // _STEADY_RUN * _STEADY_RUN].reshape(-1, _STEADY_RUN).var(1, ddof=1)
+        return float(power.mean() / kept.mean())  # a notch takes its share of the noise too
 
     def _learn(self, opening: Complexes) -> None:
         """The first fit has no curves yet, and takes a fade for noise. So that needs two rounds."""

@@ -1,0 +1,74 @@
+"""The axis stays true through what cheap radios do, and the report names each fault."""
+
+import re
+
+import bench
+import impaired
+import numpy as np
+import pytest
+from gnuradio import mailman as mm
+from gnuradio.mailman._signal.experiment import theory
+
+pytestmark = pytest.mark.slow
+
+GOLAY = mm.Code.named("golay24")
+GRID = np.arange(-1.5, 5.1, 0.5)
+BURST = 4 * 5468
+ESN0 = 12 - 3.01
+"""Of the pilots, for a sweep that ends at an Eb/N0 of 0 dB."""
+
+
+@pytest.fixture(autouse=True)
+def quick_theory(monkeypatch):
+    monkeypatch.setattr(theory, "_MOST_FRAMES", 20_000)
+
+
+@pytest.fixture(scope="module")
+def truth():
+    return bench.true_rates(GOLAY, mm.AWGN(), GRID)
+
+
+@pytest.fixture(scope="module")
+def sent():
+    """Five whole sweeps."""
+    return bench.sent(GOLAY, 66 * BURST / 250e3)
+
+
+def measured(folder, samples):
+    status, out, err, curves = bench.measure(folder, "golay24", samples.astype(np.complex64))
+    assert status == 0
+    return out, re.findall("warning: (.*)", err), curves["soft"]
+
+
+@pytest.mark.parametrize(
+    "case, lowest, named",
+    [
+        ("None", 0, []),
+        ("Saturation 0 dB over the pilots", 0, ["compresses.*lower the transmitter's --gain"]),
+        ("Truncation, at a third of full scale", -0.7, ["truncates"]),
+        ("A carrier leak of -15 dBc", 0, ["leaks into mid-signal, at -15 dBc"]),
+        ("Automatic gain over 10 ms", 0, ["automatic.*set a fixed gain"]),
+        ("Automatic gain over 2 ms", 0, ["automatic"]),
+        ("A linewidth of 100 Hz", -0.3, ["phase noise"]),
+    ],
+)
+def test_the_curve_stays_on_theory(tmp_path, sent, truth, case, lowest, named):
+    out, warnings, soft = measured(tmp_path, impaired.CASES[case](*sent, ESN0))
+    assert soft["ebn0"][0] == pytest.approx(lowest, abs=0.2)
+    assert abs(bench.shift(soft, GRID, truth)) < 0.25
+    assert len(warnings) == len(named) and all(map(re.search, named, warnings)), warnings
+    assert "linewidth" in case or "white noise" in out
+
+
+def test_strong_phase_noise_is_not_blamed_on_the_level(tmp_path, sent):
+    y = impaired.jittery(1000, sent[0][: 14 * BURST], sent[1], ESN0)
+    warnings = measured(tmp_path, y)[1]
+    assert "phase noise" in warnings[0] and not re.search("weak|compress|leak", str(warnings))
+
+
+def test_a_curve_that_beats_its_theory_gets_a_warning(tmp_path):
+    """Noise of one size, here another BPSK signal in step with ours, never crosses a threshold."""
+    x, energy = bench.sent(GOLAY, 1, span=0)
+    other = np.roll(x, -(BURST + 4 * 1001))
+    warnings = measured(tmp_path, impaired.linear(x + 0.8 * other, energy, 20))[1]
+    assert any("fewer errors than theory" in warning for warning in warnings)
