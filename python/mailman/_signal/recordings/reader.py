@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..._decoder.console import warn
 from ..._decoder.destinations import Place
 from .._program import engineering
-from . import audio, content, encoding, names, sigmf
+from . import audio, content, encoding, names, sdrangel, sigmf
 from .encoding import RAW, Encoding
 from .stream import Stored, Stream, whole_units
 
@@ -62,19 +62,23 @@ def places_of(path: str, writes: bool) -> list[Place]:
     return [path] if stem is None else [path, stem + sigmf.META, stem + sigmf.DATA]
 
 
-def _open(path: str) -> tuple[Stored, Stream | None]:
+def _open(path: str, may_wait: bool = True) -> tuple[Stored, Stream | None]:
+    """Unless it `may_wait`, a live pipe is not held up for the length of a header."""
     if sigmf.stem_of(path) is not None:
         return sigmf.open_sigmf(path), None
     stream = Stream(path)
     if audio.has_magic(stream):
         return audio.open_audio(stream), stream
+    may_look = may_wait or stream.size is not None
+    if names.suffix_of(path) == sdrangel.SUFFIX or (may_look and sdrangel.has_header(stream)):
+        return sdrangel.open_sdriq(stream), stream
     return Stored("raw", stream.chunks()), stream
 
 
 def open_frames(
     path: str, dtype: np.dtype[Any], items: int, stored_as: str | None = None
 ) -> Frames:
-    stored, _ = _open(path)
+    stored, _ = _open(path, may_wait=False)
     named = names.parse(path).type if dtype.kind != "u" else ""
     if (form := stored.encoding) is not None:
         if stored_as is not None:
@@ -126,7 +130,7 @@ def open_signal(path: str, told: str = "", rate: float = 0, needs_iq: bool = Fal
         label = label or _raw_type(name, suffix, look, "iq" if needs_iq and not told else hint)
         form = RAW[label]
     is_complex, channel = form.pairs, 0
-    if form.pairs and stored.container not in ("raw", "SigMF"):
+    if form.pairs and stored.container not in ("raw", "SigMF", "SDRangel"):
         guessed = not hint
         is_complex = hint not in ("audio", "s16", "f32")
         if guessed and not needs_iq:

@@ -1,10 +1,16 @@
 """SigMF recordings: a JSON file that says how to read a file of samples."""
 
+import gzip
 import json
+import lzma
 import os
 import re
 import tarfile
-from collections.abc import Iterator
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,13 +19,38 @@ from ..._decoder.console import warn
 from .encoding import Encoding, of_fixed_point
 from .stream import CHUNK_BYTES, Stored
 
-META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+META, DATA = ".sigmf-meta", ".sigmf-data"
+ARCHIVES = ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip"
+_DAMAGE = (
+    tarfile.TarError,
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+)
+
+_Member = tuple[int, Callable[[], Any]]
+"""A file's size, and what opens it."""
 
 
 def stem_of(path: str) -> str | None:
     """None if the name is not SigMF's."""
-    stem, suffix = os.path.splitext(path)
-    return stem if suffix in (META, DATA, ARCHIVE) else None
+    fitting = (suffix for suffix in (META, DATA, *ARCHIVES) if path.endswith(suffix))
+    return next((path.removesuffix(suffix) for suffix in fitting), None)
+
+
+def _members(path: str, opened: ExitStack) -> dict[str, _Member]:
+    """Nothing is unpacked to the disk, nor whole into memory."""
+    if path.endswith(".zip"):
+        packed = opened.enter_context(zipfile.ZipFile(path))
+        files = (each for each in packed.infolist() if not each.is_dir())
+        return {each.filename: (each.file_size, partial(packed.open, each)) for each in files}
+    tar = opened.enter_context(tarfile.open(path))  # noqa: SIM115
+    entries = [each for each in tar if each.isfile()]
+    while tar.fileobj.read(CHUNK_BYTES):  # gzip tests its checksum only at the very end
+        pass
+    return {each.name: (each.size, partial(tar.extractfile, each)) for each in entries}
 
 
 def open_sigmf(path: str) -> Stored:
@@ -32,35 +63,45 @@ def open_sigmf(path: str) -> Stored:
 
 class _Recording:
     def __init__(self, path: str) -> None:
+        self._path = path
         try:
-            metadata = self._open(path)
-            self._describe(metadata["global"], metadata.get("captures", []))
-        except (ValueError, KeyError, TypeError, AttributeError, tarfile.TarError) as error:
+            with ExitStack() as opened:
+                is_archive = path.endswith(ARCHIVES)
+                metadata = self._open_archive(path, opened) if is_archive else self._open(path)
+                self._describe(metadata["global"], metadata.get("captures", []))
+                self._opened = opened.pop_all()
+        # A zip file that is encrypted, or packed in an unknown way, raises RuntimeError.
+        except (ValueError, KeyError, TypeError, AttributeError, RuntimeError, *_DAMAGE) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else error
             raise ValueError(f"{path}: not a readable SigMF recording: {cause}") from None
 
+    def __del__(self) -> None:
+        if hasattr(self, "_opened"):
+            self._opened.close()
+
+    def _open_archive(self, path: str, opened: ExitStack) -> Any:
+        # macOS adds a hidden twin of each file to an archive.
+        members = {
+            name: member
+            for name, member in _members(path, opened).items()
+            if "/._" not in f"/{name}"
+        }
+        by_suffix = {os.path.splitext(name)[1]: member for name, member in members.items()}
+        if sum(name.endswith(META) for name in members) != 1:
+            raise ValueError("the archive must hold exactly one recording")
+        self._size, self._open_data = by_suffix[DATA]
+        return json.load(opened.enter_context(by_suffix[META][1]()))
+
     def _open(self, path: str) -> Any:
-        if path.endswith(ARCHIVE):
-            with tarfile.open(path, "r:") as archive:
-                members = {
-                    os.path.splitext(each.name)[1]: each for each in archive if each.isfile()
-                }
-                if sum(name.endswith(META) for name in archive.getnames()) != 1:
-                    raise ValueError("the archive must hold exactly one recording")
-                self._file, self._start = path, members[DATA].offset_data
-                self._size = members[DATA].size
-                archive.fileobj.seek(members[META].offset_data)
-                return json.loads(archive.fileobj.read(members[META].size))
         stem = os.path.splitext(path)[0]
         with open(stem + META, "rb") as file:
             metadata = json.load(file)
-        dataset = metadata["global"].get("core:dataset")
-        self._file, self._start = stem + DATA, 0
-        if dataset and not os.path.exists(self._file):
-            self._file = os.path.join(os.path.dirname(path), os.path.basename(dataset))
-        if not os.path.exists(self._file):
-            raise ValueError(f"its data file {os.path.basename(self._file)} is missing")
-        self._size = os.path.getsize(self._file)
+        dataset, data = metadata["global"].get("core:dataset"), stem + DATA
+        if dataset and not os.path.exists(data):
+            data = os.path.join(os.path.dirname(path), os.path.basename(dataset))
+        if not os.path.exists(data):
+            raise ValueError(f"its data file {os.path.basename(data)} is missing")
+        self._size, self._open_data = os.path.getsize(data), partial(open, data, "rb")
         return metadata
 
     def _describe(self, fields: dict[str, Any], captures: list[dict[str, Any]]) -> None:
@@ -95,11 +136,14 @@ class _Recording:
 
     def chunks(self) -> Iterator[bytes]:
         """The samples' bytes, without headers and trailer."""
-        with open(self._file, "rb") as file:
-            for first, end in self._spans:
-                file.seek(self._start + first)
-                for at in range(first, end, CHUNK_BYTES):
-                    yield file.read(min(CHUNK_BYTES, end - at))
+        try:
+            with self._opened, self._open_data() as file:
+                for first, end in self._spans:
+                    file.seek(first)
+                    for at in range(first, end, CHUNK_BYTES):
+                        yield file.read(min(CHUNK_BYTES, end - at))
+        except (RuntimeError, *_DAMAGE) as error:
+            raise ValueError(f"{self._path}: the archive is damaged: {error}") from None
 
 
 def datatype_of(form: Encoding) -> str:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._decoder.console import warn
 from ..._decoder.destinations import identity, naming
 from .._program import engineering
-from . import audio, names, sigmf
+from . import audio, names, sdrangel, sigmf
 from .encoding import RAW, Encoding
 
 IQ_TYPES = tuple(name for name, form in RAW.items() if form.pairs)
@@ -31,7 +31,7 @@ class Writer:
             raise ValueError(f"{path}: a WAV is written as cf32; for another type, use a raw file")
         self._stem, self._notes, self._begun = sigmf.stem_of(path), (frequency, notes), False
         if self._stem is not None:
-            if path.endswith(sigmf.ARCHIVE):
+            if path.endswith(sigmf.ARCHIVES):
                 raise ValueError(
                     f"{path}: archives are only read; write to {self._stem}{sigmf.DATA}"
                 )
@@ -50,7 +50,7 @@ class Writer:
     ) -> "Writer":
         """The type is `told`, or that of the name, or cf32."""
         named, suffix = names.parse(path), names.suffix_of(path)
-        if suffix in names.SOUND_SUFFIXES and suffix != ".wav":
+        if suffix in (*names.SOUND_SUFFIXES, sdrangel.SUFFIX) and suffix != ".wav":
             raise ValueError(f"{path}: {suffix} is only read; write .wav, {sigmf.DATA} or raw IQ")
         kind = next(each for each in (told, named.type, "cf32") if each in RAW)
         if kind not in IQ_TYPES:
