@@ -7,6 +7,7 @@ import impaired
 import numpy as np
 import pytest
 from gnuradio import mailman as mm
+from gnuradio.filter import firdes
 from gnuradio.mailman._signal.experiment import theory
 
 pytestmark = pytest.mark.slow
@@ -34,8 +35,8 @@ def sent():
     return bench.sent(GOLAY, 66 * BURST / 250e3)
 
 
-def measured(folder, samples):
-    status, out, err, curves = bench.measure(folder, "golay24", samples.astype(np.complex64))
+def measured(folder, samples, *options):
+    status, out, err, curves = bench.measure(folder, "golay24", samples.astype("c8"), *options)
     assert status == 0
     return out, re.findall("warning: (.*)", err), curves["soft"]
 
@@ -66,9 +67,11 @@ def test_strong_phase_noise_is_not_blamed_on_the_level(tmp_path, sent):
     assert "phase noise" in warnings[0] and not re.search("weak|compress|leak", str(warnings))
 
 
-def test_a_curve_that_beats_its_theory_gets_a_warning(tmp_path):
+def test_a_curve_that_beats_its_theory_gets_a_warning(tmp_path, random):
     """Noise of one size, here another BPSK signal in step with ours, never crosses a threshold."""
     x, energy = bench.sent(GOLAY, 1, span=0)
-    other = np.roll(x, -(BURST + 4 * 1001))
-    warnings = measured(tmp_path, impaired.linear(x + 0.8 * other, energy, 20))[1]
-    assert any("fewer errors than theory" in warning for warning in warnings)
+    pulse = np.array(firdes.root_raised_cosine(1, 4, 1, 0.35, 49))
+    symbols = np.kron(random.choice([-0.7, 0.7], len(x) // 4), [1, 0, 0, 0])
+    other = np.convolve(symbols, pulse * np.sqrt(energy / (pulse @ pulse)))[: len(x)]
+    warnings = measured(tmp_path, impaired.linear(x + other, energy, 25), "--no-clean")[1]
+    assert any(re.match("hard.* fewer errors than theory", each) for each in warnings), warnings

@@ -2,7 +2,6 @@
 
 import math
 
-from .levels import Signs
 from .tally import Tally
 
 _SURE = 4

@@ -5,9 +5,10 @@ meter knows the messages, so it takes both from the very values that the decoder
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._decoder._checks import Symbols
 from ..sync.arrays import Complexes, Reals
@@ -85,14 +86,14 @@ def measure(form: Format, burst: Burst, seen: Observed, level: float, sent: Symb
     )
 
 
-def _leak(burst: Observed, places: Symbols) -> tuple[complex, float]:
+def _leak(burst: Observed, places: NDArray[Any]) -> tuple[complex, float]:
     """What is constant at these known symbols, and the variance of that estimate."""
     gains, rest = burst.gains[places], burst.residual()[places]
     energy = float(np.vdot(gains, gains).real) + _TINY
     return complex(np.vdot(gains, rest)) / energy, float(np.var(rest)) / energy
 
 
-def _aligned(whole: Observed, places: Symbols, sent: Complexes) -> tuple[Complexes, Reals]:
+def _aligned(whole: Observed, places: NDArray[Any], sent: Complexes) -> tuple[Complexes, Reals]:
     """Each symbol's matched output, turned back by what was sent, and its amplitude at level 1."""
     symbols, snrs = whole.evidence(places)
     strengths = np.sqrt(snrs * whole.echoes.noise)

@@ -144,7 +144,7 @@ def doubts(meter: Meter, points: list[Point], clipped: float) -> list[str]:
         found.append(_clipping(clipped))
     elif turned_down > _INTERFERED and faults.leak is None:
         found.append(
-            f"another signal is in the band, and {turned_down:.0%} of ours was given up with it, "
+            f"another signal is in the band: {turned_down:.0%} of ours was given up with it, "
             "and what is left of it counts as noise; try another --frequency"
         )
     else:

@@ -91,9 +91,11 @@ class _Step:
 
     def add(self, burst: Measured, cells: dict[int, Reals]) -> None:
         self.count += 1
-        self.moments += burst.signs, np.square(burst.signs)
+        self.moments += np.array(burst.signs) ** [[1], [2]]
         # Only the fact that it fades is needed here, and its gains are large.
-        self._recent.append(burst._replace(gains=None if burst.gains is None else np.empty(0)))
+        self._recent.append(
+            burst._replace(gains=None if burst.gains is None else np.empty(0, complex))
+        )
         if len(self._recent) == self._recent.maxlen:
             first = 0 if self.count == len(self._recent) else _NEIGHBOURS
             self._enter(cells, slice(first, _NEIGHBOURS + 1))
