@@ -45,6 +45,15 @@ parameters:
     label: Plot file
     dtype: file_save
     default: ''
+-   id: record
+    label: Record to
+    dtype: file_save
+    default: ''
+-   id: frequency
+    label: Frequency (Hz)
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -78,7 +87,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman.experiment_meter(${code}, ${sps}, ${rate}, ${taps}, ${dead_zone}, ${budget} or None, ${clean}, ${csv}, ${plot})
+        mailman._grc.in_program(mailman.experiment_meter, ${code}, ${sps}, ${rate}, ${taps}, ${dead_zone}, ${budget} or None, ${clean}, ${csv}, ${plot}, ${record}, ${frequency})
 
 documentation: |-
     Decodes the frames of an Experiment Transmitter in four modes, and counts their errors against the measured Eb/N0. Connect it straight to the radio.
@@ -92,6 +101,8 @@ documentation: |-
     Clean: turns down carriers, impulses and pulses first.
     CSV file: gets the points when the flowgraph stops. With either file, a report is printed too.
     Plot file: gets the curves beside their theory; .png, .pdf or .svg.
+    Record to: gets the input as SigMF, from which gr_mailman measure --path gives the same counts.
+    Frequency (Hz): of the signal, for that recording's metadata. With 0 it states none.
 
     Each output is for a QT GUI Vector Sink: log10 of the frame error rate at 128 values of Eb/N0, from -2 dB in steps of 1/8. Before the first point it is 1, and after the last with an error it is -12. Connect the outputs from the top down.
 

@@ -41,6 +41,11 @@ parameters:
     label: Samples
     dtype: int
     default: '0'
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: '""'
+    hide: part
 
 inputs:
 -   domain: stream
@@ -52,7 +57,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman._grc.in_program(mailman.signal_sink, ${path}, ${radio}, ${rate}, ${frequency}, ${gain}, ${ppm}, ${in_rate}, ${type}, ${samples})
+        mailman._grc.in_program(mailman.signal_sink, ${path}, ${radio}, ${rate}, ${frequency}, ${gain}, ${ppm}, ${in_rate}, ${type}, ${samples}, ${antenna})
 
 documentation: |-
     Sends samples to a file, or to the radio if one is named. Between bursts a radio sends silence. Transmit only where you are licensed to.
@@ -60,11 +65,12 @@ documentation: |-
     File: raw samples, SigMF or WAV, by its name; - is standard output.
     Radio: a SoapySDR driver, such as hackrf or uhd.
     Rate of the file or radio: what the samples are resampled to. With 0, a file keeps the input rate, and a radio takes one that suits.
-    Frequency (Hz): of the carrier.
-    Gain (dB): of the radio, held to its range.
+    Frequency (Hz): of the signal. Where its rate allows, the radio is tuned beside it.
+    Gain (dB): of the radio, held to its range. From 24 dB a HackRF turns on its amplifier.
     Tuning error (ppm): how fast the radio's oscillator runs.
     Input rate: of the samples that come in.
     File type: cu8, cs8, cs16 or cf32, if the name does not say.
     Samples: after this many the flowgraph ends. With 0 it goes on until it is stopped.
+    Antenna: the radio's port, such as TX/RX or RX2. With none, the driver chooses.
 
 file_format: 1

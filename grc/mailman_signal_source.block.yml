@@ -56,6 +56,11 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: antenna
+    label: Antenna
+    dtype: string
+    default: '""'
+    hide: part
 
 outputs:
 -   domain: stream
@@ -67,7 +72,7 @@ asserts:
 templates:
     imports: from gnuradio import mailman
     make: |-
-        mailman._grc.in_program(mailman.signal_source, ${path}, ${radio}, ${rate}, ${frequency}, ${gain}, ${ppm}, ${out_rate}, ${fm_bandwidth}, ${type}, ${usual_rate}, ${usual_frequency}, ${least_rate})
+        mailman._grc.in_program(mailman.signal_source, ${path}, ${radio}, ${rate}, ${frequency}, ${gain}, ${ppm}, ${out_rate}, ${fm_bandwidth}, ${type}, ${usual_rate}, ${usual_frequency}, ${least_rate}, ${antenna})
 
 documentation: |-
     Samples from a file, or from the radio if one is named. A wrong file or radio ends the program with one line.
@@ -84,5 +89,6 @@ documentation: |-
     Usual rate: stands in where the rate is 0 and the file states none.
     Usual frequency (Hz): the same for the frequency.
     Least output rate: if not 0, any rate from there to the output rate passes as it is, in the tag "rx_rate".
+    Antenna: the radio's port, such as TX/RX or RX2. With none, the driver chooses.
 
 file_format: 1

@@ -49,5 +49,8 @@ class Radio:
     def settings(self):
         return json.loads(self._log.read_text())
 
+    def has_sent(self, air, seconds):
+        return self.started and air.stat().st_size > 8 * seconds * self.settings["rate"]
+
     def forget(self):
-        self._log.unlink()
+        self._log.unlink(missing_ok=True)

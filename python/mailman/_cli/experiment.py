@@ -21,12 +21,12 @@ from .._decoder.console import tell
 from .._flowgraph.blocks.experiment import MeterBlock, experiment_transmitter
 from .._flowgraph.blocks.sink import signal_sink
 from .._flowgraph.blocks.source import signal_source
+from .._signal._ending import do_duties
 from .._signal.experiment import air
 from .._signal.experiment.format import SPAN
 from .._signal.packets.waveform import MODULATIONS
-from .._signal.recordings import sigmf
 from .._signal.recordings.reader import TYPES, places_of
-from .._signal.recordings.writer import IQ_TYPES, Writer
+from .._signal.recordings.writer import IQ_TYPES
 from .options import add_budget, add_code, add_dead_zone, check_files, code_from
 
 if TYPE_CHECKING:
@@ -79,6 +79,7 @@ def _add_shared(parser: argparse.ArgumentParser, types: tuple[str, ...], seconds
     add = group.add_argument
     add("--frequency", type=hertz, default=0, metavar="HZ", help="(default: 433.92M)")
     add("--gain", type=float, default=30, metavar="DB", help="of the radio (default: 30)")
+    add("--antenna", default="", metavar="NAME", help="the radio's port, such as TX/RX or RX2")
     add("--rate", type=hertz, default=0, metavar="HZ", help="of a raw file, or the radio's least")
     add("--ppm", type=float, default=0, help="by which the radio's oscillator runs fast")
     add("--type", choices=types, default="", help="what the file holds, if its name does not say")
@@ -133,22 +134,27 @@ def _transmit(options: argparse.Namespace) -> None:
         options,
         {"--path": places_of(options.path, True) if options.path and not options.radio else []},
     )
-    sink, graph = signal_sink(options.path, options.radio, *settings, samples), gr.top_block()
+    sink = signal_sink(options.path, options.radio, *settings, samples, options.antenna)
+    graph = gr.top_block()
     graph.connect(transmitter, sink)
     ending = f"for {samples / rate:g} s" if samples else "until Ctrl-C"
     tell(f"sending {code.name} to {sink.description}, {ending}")
-    _run(graph)
+    try:
+        _run(graph)
+    finally:
+        do_duties()  # while a further signal still only raises
     sink.check()
 
 
 def _measure(options: argparse.Namespace) -> None:
-    from .._signal.experiment.measurement import Measurement  # it loads numba
+    from .._signal.experiment.measurement import Measurement, recording_path  # it loads numba
 
     code, rate = code_from(options.code, options), _signal_rate(options)
     samples = _samples(options, 0 if options.path or options.radio else _SIMULATED_SECONDS)
-    _check_files(options)
+    files = options.csv or "", options.plot or "", recording_path(options.record or "")
+    _check_files(options, files[-1])
     settings = options.taps, options.dead_zone, options.budget, not options.no_clean
-    measurement = Measurement(code, _SPS, rate, *settings, options.csv or "", options.plot or "")
+    measurement = Measurement(code, _SPS, rate, *settings, *files)
     if not (options.path or options.radio):
         print(f"No --path or --radio, so the channel is simulated: {air.ABOUT}.\n", flush=True)
         _record(measurement, options, "simulated")
@@ -167,6 +173,7 @@ def _measure(options: argparse.Namespace) -> None:
         rate,
         type=options.type,
         usual_frequency=_FREQUENCY,
+        antenna=options.antenna,
     )
     origin = source.description.split(";")[0]
     _record(measurement, options, origin)
@@ -184,22 +191,15 @@ def _measure(options: argparse.Namespace) -> None:
         source.check()
 
 
-def _check_files(options: argparse.Namespace) -> None:
-    record = places_of(_record_path(options), True) if options.record else []
+def _check_files(options: argparse.Namespace, recording: str) -> None:
+    record = places_of(recording, True) if recording else []
     outputs = {"--record": record, "--csv": [options.csv], "--plot": [options.plot]}
     check_files(options, outputs, places_of(options.path, False) if options.path else [])
 
 
-def _record_path(options: argparse.Namespace) -> str:
-    return str((sigmf.stem_of(options.record) or options.record) + sigmf.DATA)
-
-
 def _record(measurement: Measurement, options: argparse.Namespace, origin: str) -> None:
-    if options.record:
-        path = _record_path(options)
-        frequency = options.frequency or _FREQUENCY * bool(options.radio)
-        notes = f"gr_mailman measure {options.code}: {origin}"
-        measurement.record_to(Writer.of_iq(path, "cf32", measurement.rate, frequency, notes))
+    frequency = options.frequency or _FREQUENCY * bool(options.radio)
+    measurement.open_recording(frequency, f"gr_mailman measure {options.code}: {origin}")
 
 
 class _LiveTable:

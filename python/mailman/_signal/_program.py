@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._decoder.console import discard_output, one_line, printable, tell, warn
+from ._ending import do_duties
 
 _GRACE = 1.5
 """Seconds that a flowgraph gets to drain after a failure, before it is stopped."""
@@ -99,6 +100,7 @@ def _stop_the_program() -> None:
 
 
 def _leave(message: str) -> None:
+    do_duties()
     with suppress(OSError):
         sys.stdout.flush()
     tell(message)

@@ -27,9 +27,11 @@ class signal_source(_source):
         ppm: float,
         out_rate: float,
         fm_bandwidth: float = 0,
+        antenna: str = "",
     ) -> None:
         with supervised(self):
-            super().__init__(path, radio, rate, frequency, gain, ppm, out_rate, fm_bandwidth)
+            settings = rate, frequency, gain, ppm, out_rate, fm_bandwidth
+            super().__init__(path, radio, *settings, antenna=antenna)
 
 
 def _only_at(baud: float) -> str:

@@ -89,8 +89,9 @@ def test_the_other_commands(shell, radio, tmp_path):
             assert process.returncode == 0, said
         elif "transmit" in line:
             air.unlink(missing_ok=True)
+            radio.forget()
             with shell(line.replace(model[1], radio(model[1], air=air))) as process:
-                flow.wait_until(lambda: air.exists() and air.stat().st_size > 8 * 3e6, 100)
+                flow.wait_until(lambda: radio.has_sent(air, 2), 100)
                 process.send_signal(signal.SIGINT)
                 assert process.wait(20) == 0
         else:

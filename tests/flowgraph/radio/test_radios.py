@@ -1,5 +1,6 @@
 """The source and the sink, through gr-soapy's own blocks, on a driver with no hardware."""
 
+import re
 import signal
 import time
 
@@ -9,9 +10,11 @@ import numpy as np
 import on_air
 import pmt
 import pytest
-from companion import start_script, try_script
-from gnuradio import analog, blocks, gr, soapy
+from companion import EXAMPLES, example, start_script, try_script
+from gnuradio import blocks, gr, soapy
 from gnuradio import mailman as mm
+from gnuradio.mailman._cli.main import main
+from gnuradio.mailman._flowgraph.radio import placing
 
 pytestmark = pytest.mark.slow
 
@@ -33,6 +36,11 @@ def listen(script, count, *options):
     return lines, err
 
 
+def is_at(radio, rate):
+    """A busy machine may halve the rate that is advised for a HackRF."""
+    return round(radio.settings["rate"]) in ((8e6, 4e6, 2e6) if rate == 8e6 else (rate,))
+
+
 def record(source, count):
     graph, sink = gr.top_block(), blocks.vector_sink_c()
     graph.connect(source, blocks.head(gr.sizeof_gr_complex, count), sink)
@@ -45,7 +53,7 @@ def record(source, count):
     [
         ("rtlsdr", 12, 12, 240e3),
         ("rtlsdr", -40, 0, 240e3),
-        ("hackrf", 0, 0, 2e6),
+        ("hackrf", 0, 0, 8e6),
         ("usrp", 0, 0, 239808),
     ],
 )
@@ -55,17 +63,17 @@ def test_pages_on_each_radio(model, ppm, told, rate, radio, compiled, tmp_path):
     device = radio(model, ppm=ppm, **on_the_air(tmp_path, y, 240e3, 439.9875e6))
     assert listen(compiled("pocsag"), 2, "--radio", device, "--ppm", told)[0] == on_air.PAGE_LINES
     settings = radio.settings
-    assert round(settings["rate"]) == rate and settings["gain"] == 30 and not settings["automatic"]
+    assert is_at(radio, rate) and settings["gain"] == 30 and not settings["automatic"]
     assert 40e3 < abs(settings["frequency"] - 439.9875e6) < 60e3
 
 
 @pytest.mark.parametrize(
     "name, model, rate",
     [
-        ("adsb", "hackrf", 3e6),
+        ("adsb", "hackrf", 8e6),
         ("adsb", "rtlsdr", 2.4e6),
-        ("rds", "hackrf", 2e6),
-        ("gomspace", "hackrf", 2e6),
+        ("rds", "hackrf", 8e6),
+        ("gomspace", "hackrf", 8e6),
     ],
 )
 def test_each_receiver_takes_a_rate_that_the_radio_has(name, model, rate, radio, compiled):
@@ -73,7 +81,7 @@ def test_each_receiver_takes_a_rate_that_the_radio_has(name, model, rate, radio,
         flow.wait_until(lambda: radio.started or process.poll() is not None, 100)
         process.send_signal(signal.SIGINT)
         out, err = process.communicate(timeout=20)
-    assert (process.returncode, out) == (0, "") and radio.settings["rate"] == rate
+    assert (process.returncode, out) == (0, "") and is_at(radio, rate)
     assert "nothing was decoded from the radio pretend at" in err
 
 
@@ -97,7 +105,7 @@ def test_the_gain_is_held_to_the_range(radio, capfd):
     [(mm.signal_source, "rtlsdr", 10, 3.2), (mm.signal_sink, "hackrf", 30, 20)],
 )
 def test_the_rate_is_held_to_the_range(make, model, asked, most, radio, capfd):
-    make(radio=radio(model), frequency=434e6, rate=most * 1e6)
+    make(radio=radio(model), frequency=434e6, rate=most * 1e6, gain=0)
     assert flow.log_of(capfd) == ""
     make(radio=radio(model), frequency=434e6, rate=asked * 1e6)
     assert f"up to {most} MS/s; using that, not {asked} MS/s" in flow.log_of(capfd)
@@ -110,9 +118,9 @@ def test_a_frequency_without_its_m_is_refused(make, radio):
 
 
 def test_an_empty_text_ends_the_transmitter(radio, compiled):
-    options = "--radio", radio("hackrf"), "--text", ""
+    options = "--radio", radio("hackrf"), "--text", "", "--gain", 0, "--rate", "2M"
     status, _, err = try_script(compiled("text_transmitter"), *options)
-    assert status == 1 and err.count("\n") == 1 and "nothing was sent" in err
+    assert status == 1 and err.count("\n") == 2 and "nothing was sent" in err
 
 
 def test_overflows_and_underruns_are_counted(radio, capfd):
@@ -156,7 +164,9 @@ def test_a_program_that_lags_overflows(radio):
     ],
 )
 def test_a_radio_that_fails_ends_the_program(name, model, settings, cause, radio, compiled):
-    status, out, err = try_script(compiled(name), "--radio", radio(model, **settings))
+    options = "--radio", radio(model, **settings), "--gain", 0, "--rate", "2M"
+    status, out, err = try_script(compiled(name), *options)
+    err = re.sub("sending to .*\n", "", err)
     assert (status, out) == (1, "") and cause in err.splitlines()[-1]
     assert err.count("\n") <= 1 + ("stuck" in settings)
 
@@ -166,6 +176,10 @@ def test_the_library_raises(radio):
         mm.signal_source(radio="rtlsdr", frequency=1e8)
     with pytest.raises(OSError, match="soapysdr-module-uhd"):
         mm.signal_sink(radio="usrp", frequency=1e8)
+    with pytest.raises(OSError, match="soapysdr-module-lms7"):
+        mm.signal_sink(radio="LimeSDR", frequency=1e8)
+    with pytest.raises(OSError, match="no driver 'nosuch'; check that name, or install the Soapy"):
+        mm.signal_sink(radio="nosuch", frequency=1e8)
     with pytest.raises(ValueError, match="tunes 24 MHz to 1764 MHz"):
         mm.signal_source(radio=radio("rtlsdr"), frequency=2.4e9)
     with pytest.raises(ValueError, match="its rate is 3.2e.06, and this receiver needs 8e.06"):
@@ -178,10 +192,9 @@ def test_the_library_raises(radio):
 
 def test_text_from_one_radio_to_another(radio, compiled, tmp_path):
     sent = tmp_path / "sent.cf32"
-    options = "--radio", radio("hackrf", air=sent), "--text", "On air"
+    options = "--radio", radio("hackrf", air=sent), "--text", "On air", "--rate", "2M"
     with start_script(compiled("text_transmitter"), *options) as process:
-        # Twice as long as a file is.
-        flow.wait_until(lambda: sent.exists() and sent.stat().st_size > 8 * 1.7 * 2e6, 100)
+        flow.wait_until(lambda: sent.exists() and sent.stat().st_size > 8 * 2.5 * 2e6, 100)
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0
     rate, frequency = radio.settings["rate"], radio.settings["frequency"]
@@ -198,7 +211,7 @@ def send_and_check(graph, transmitter, path, settle=lambda: None):
         for payload in payloads:
             transmitter.to_basic_block()._post(pmt.intern("pdus"), link.pdu(payload))
             time.sleep(0.06)
-        goal = path.stat().st_size + 8 * 250_000  # a second more
+        goal = path.stat().st_size + 8 * 2 * 250_000  # more than all buffers hold
         flow.wait_until(lambda: path.stat().st_size > goal)
     finally:
         graph.stop()
@@ -225,19 +238,61 @@ def test_fill_suits_a_sink_with_a_length_tag(radio, tmp_path, capfd):
 
 
 def test_the_sink_sends_silence_between_bursts(radio, tmp_path):
-    sink = mm.signal_sink(radio=radio("usrp", air=tmp_path / "a"), frequency=434e6)
+    sink = mm.signal_sink(radio=radio("usrp", air=tmp_path / "a"), frequency=434e6, rate=250e3)
     graph, transmitter = gr.top_block(), mm.packet_transmitter(GOLAY)
     graph.connect(transmitter, sink)
     send_and_check(graph, transmitter, tmp_path / "a")
     assert sink.underrun_count == 0
 
 
-def test_a_stream_that_ends_is_sent_whole(radio, tmp_path):
-    device = radio("hackrf", air=tmp_path / "a")
-    sink = mm.signal_sink(radio=device, frequency=434e6, ppm=10, samples=50_000)
-    graph = gr.top_block()
-    graph.connect(analog.sig_source_c(250e3, analog.GR_COS_WAVE, 1e4, 0.5), sink)
+def test_the_antenna_is_the_one_with_the_cable(radio, tmp_path):
+    tone = on_the_air(tmp_path, np.full(200_000, 0.5), 1e6, 434e6)
+    device = radio("usrp", cable="TX/RX", **tone)
+    for antenna, port, level in (("", "RX2", 0), ("tx/rx", "TX/RX", 0.5)):
+        source = mm.signal_source(radio=device, frequency=434e6, antenna=antenna)
+        assert abs(record(source, 10_000)[1000:]).mean() == pytest.approx(level, abs=0.02)
+        assert radio.settings["antenna"] == port and f" on {port} " in source.description
+
+
+@pytest.mark.parametrize(
+    "command, names", [("measure", "receives on TX/RX or RX2"), ("transmit", "transmits on TX/RX")]
+)
+def test_a_wrong_antenna_lists_the_right_ones(command, names, radio, capsys):
+    assert main([command, "golay24", "--radio", radio("usrp"), "--antenna", "RX1"]) == 1
+    assert capsys.readouterr().err.endswith(f"antenna='RX1': the radio pretend {names}\n")
+
+
+def test_every_example_with_a_radio_has_an_antenna():
+    graphs = [example(path.stem)["blocks"] for path in EXAMPLES.glob("*.grc")]
+    ends = [each["parameters"] for parts in graphs for each in parts if "_signal_s" in each["id"]]
+    assert ends and all(each["antenna"] == "antenna" for each in ends)
+
+
+@pytest.mark.parametrize("name", ["pluto", "driver=Pluto"])
+def test_a_pluto_is_found_by_its_usual_name(name, radio):
+    source = mm.signal_source(radio=f"{name},model=pluto", frequency=434e6)
+    assert source.description.startswith("the radio plutosdr at")
+
+
+@pytest.mark.parametrize("make", [mm.signal_source, mm.signal_sink])
+@pytest.mark.parametrize(
+    "slowness, asked, rate", [(0.05, 0, 8), (0.1, 0, 4), (9, 0, 2), (9, 8e6, 8), (0, 1e6, 2)]
+)
+def test_a_hackrf_runs_as_advised_if_the_processor_keeps_up(
+    make, slowness, asked, rate, radio, monkeypatch, capfd
+):
+    monkeypatch.setattr(placing, "load", lambda rate, *_: slowness * rate / 1e6)
+    block = make(radio=radio("hackrf"), frequency=434e6, rate=asked, gain=0)
+    assert f"and {rate} MS/s" in block.description
+    assert ("too slow or too busy" in flow.log_of(capfd)) == (rate < 8 and not asked)
+
+
+def test_a_hackrfs_rate_does_not_reach_a_receiver_that_takes_any(radio):
+    settings = {"out_rate": 4e6, "least_rate": 2e6, "usual_rate": 2.4e6}
+    source, graph = (
+        mm.signal_source(radio=radio("hackrf"), frequency=1e9, **settings),
+        gr.top_block(),
+    )
+    graph.connect(source, blocks.head(gr.sizeof_gr_complex, 100), sink := blocks.vector_sink_c())
     flow.run(graph)
-    loud = np.count_nonzero(abs(np.fromfile(tmp_path / "a", np.complex64)) > 0.25)
-    assert abs(loud - 8 * 50_000) < 8
-    assert radio.settings["frequency"] == pytest.approx(434e6 - 4340, abs=1)
+    assert flow.tags_of(sink, "rx_rate") == [(0, 2.4e6)]

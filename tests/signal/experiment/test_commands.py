@@ -18,6 +18,7 @@ from gnuradio import blocks, gr
 from gnuradio import mailman as mm
 from gnuradio.filter import firdes
 from gnuradio.mailman._cli.main import main
+from gnuradio.mailman._signal.recordings.reader import open_signal
 from scipy.signal import resample_poly
 
 pytestmark = pytest.mark.slow
@@ -44,7 +45,16 @@ def started(*arguments, **settings):
 
 def test_from_radio_to_radio_and_again_from_the_recording(radio, tmp_path):
     sent, heard = tmp_path / "sent.cf32", tmp_path / "heard.cf32"
-    options = "--radio", radio("usrp", air=sent), "--span", "4", "--frequency", "434M"
+    options = (
+        "--radio",
+        radio("usrp", air=sent),
+        "--span",
+        4,
+        "--frequency",
+        "434M",
+        "--rate",
+        "250k",
+    )
     with started("transmit", "golay24", *options) as process:
         flow.wait_until(lambda: sent.exists() and sent.stat().st_size > 8 * 3 * 250e3, 100)
         process.send_signal(signal.SIGINT)
@@ -169,8 +179,9 @@ def test_a_fault_in_the_meter_ends_the_run(tmp_path, heard, monkeypatch):
     assert status == 1 and err.endswith("error: no room\n")
 
 
-def test_the_meter_block_draws_and_reports(tmp_path, heard, capsys):
-    meter, graph = mm.experiment_meter(GOLAY, csv=tmp_path / "a.csv"), gr.top_block()
+def test_the_meter_block_draws_reports_and_records(tmp_path, heard, capsys):
+    files = {"csv": tmp_path / "a.csv", "record": tmp_path / "a"}
+    meter, graph = mm.experiment_meter(GOLAY, **files, frequency=434e6), gr.top_block()
     sinks = [blocks.vector_sink_f(128) for _ in range(2)]
     graph.connect(blocks.vector_source_c(heard.tolist()), meter)
     for port, sink in enumerate(sinks):
@@ -184,6 +195,13 @@ def test_the_meter_block_draws_and_reports(tmp_path, heard, capsys):
     )
     assert 10 ** last[last < 0].max() == pytest.approx(hard["fer"][0], rel=0.3)
     assert "hard reliability" in capsys.readouterr().out
+    recording = open_signal(str(tmp_path / "a.sigmf-meta"))
+    assert (recording.rate, recording.frequency) == (250e3, 434e6)
+    np.testing.assert_array_equal(np.concatenate(list(recording.pieces)), heard)
+    source = mm.signal_source(tmp_path / "a.sigmf-meta")
+    with pytest.raises(ValueError, match="would be overwritten"):
+        mm.experiment_meter(GOLAY, record=tmp_path / "a")
+    assert source.description and (tmp_path / "a.sigmf-data").stat().st_size == heard.nbytes
 
 
 def test_a_burst_is_what_the_manual_says():

@@ -15,6 +15,7 @@ from ..._decoder.codes.code import Code
 from ..._decoder.console import one_line, warn
 from ..._decoder.simulation.link import DEAD_ZONE
 from ..._signal.experiment.format import MOST_SPAN, SPAN, Format
+from . import claims
 from .lifetime import KeptAlive
 from .outputs import Outbox
 
@@ -81,6 +82,7 @@ class MeterBlock(KeptAlive, gr.basic_block):
         """Called by the scheduler."""
         measurement = self._measurement
         if self.nitems_read(0) == 0:
+            claims.release(measurement)
             measurement.restart()
             self._shown = 0
         try:
@@ -125,7 +127,8 @@ class experiment_meter(MeterBlock):
     The optional outputs are vectors for hard, soft, erasure and ISI: log10 of the frame error rate
     so far, at 128 values of Eb/N0 from -2 dB in steps of 1/8. They are 1 before the first point,
     and -12 after the last with an error. With a `csv` or `plot` file, it writes those and prints
-    its report when the flowgraph stops.
+    its report when the flowgraph stops. With a `record` file, it saves its input as SigMF, whose
+    metadata states `frequency` unless that is 0.
     """
 
     def __init__(
@@ -139,10 +142,17 @@ class experiment_meter(MeterBlock):
         clean: bool = True,
         csv: str = "",
         plot: str = "",
+        record: str = "",
+        frequency: float = 0,
     ) -> None:
         from ..._signal.experiment.measurement import Measurement  # it loads numba
 
-        measurement = Measurement(code, sps, rate, taps, dead_zone, budget, clean, csv, plot)
+        frequency = _checks.within("frequency", frequency, 0, 1e12)
+        settings = sps, rate, taps, dead_zone, budget, clean
+        measurement = Measurement(code, *settings, csv, plot, record)
+        if measurement.recording:
+            claims.claim(measurement, measurement.recording, writes=True)
+        measurement.open_recording(frequency, f"experiment_meter of {code.name}")
         super().__init__(measurement, reports=bool(measurement.files))
 
     def points(self) -> list[dict[str, Any]]:

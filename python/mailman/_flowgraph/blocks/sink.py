@@ -1,5 +1,6 @@
 """One sink for any file or radio."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,17 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from ..._decoder import _checks
-from ..._decoder.console import one_line
+from ..._decoder.console import one_line, tell
 from ..._signal._program import Status, engineering
 from ..._signal.recordings import names
 from ..._signal.recordings.writer import IQ_TYPES, Writer
 from .. import _native_blocks
+from ..radio import placing
 from ..radio.device import Device, check_frequency, falls_short
 from ..radio.streams import Transmission
 from . import claims, conditioning
 from .lifetime import KeptAlive
-from .source import Ends, check_settings
+from .source import Ends, check_settings, describe_radio
 
 
 class signal_sink(Ends):
@@ -29,7 +31,8 @@ class signal_sink(Ends):
 
     After a "tx_eob" tag, a radio sends silence until the next burst comes. It raises ValueError or
     OSError. If a radio goes away or a disk fills, the flowgraph ends, and `check` raises. It also
-    raises if the stream ended before its first sample.
+    raises if the stream ended before its first sample. A radio is switched off when the process
+    exits, or gets a signal that would end it.
     """
 
     def __init__(
@@ -43,16 +46,19 @@ class signal_sink(Ends):
         in_rate: float = 250e3,
         type: str = "",
         samples: int = 0,
+        antenna: str = "",
     ) -> None:
         super().__init__("signal_sink", gr.sizeof_gr_complex, 0)
-        check_settings(path, radio, rate, frequency, gain, ppm)
+        check_settings(path, radio, rate, frequency, gain, ppm, antenna)
         in_rate = _checks.within("in_rate", in_rate, 1e3, 1e9)
         limit = _checks.integer("samples", samples)
         self._chain = [blocks.head(gr.sizeof_gr_complex, limit)] if limit else []
         self._radio: Transmission | None = None
+        self._description = ""
         if radio:
-            self._radio = self._open_radio(radio, rate, in_rate, frequency / (1 + ppm * 1e-6), gain)
-            self._chain.append(_Sender(self._radio, self._status))
+            frequency /= 1 + ppm * 1e-6
+            self._radio = self._open_radio(radio, rate, in_rate, frequency, gain, antenna)
+            self._chain.append(_Sender(self._radio, self._status, self._description))
         else:
             told = type and _checks.option("type", type, IQ_TYPES)
             rate = rate or names.parse(str(path)).rate or in_rate
@@ -74,16 +80,27 @@ class signal_sink(Ends):
         return self._radio.gaps if self._radio else 0
 
     def _open_radio(
-        self, radio: str, rate: float, in_rate: float, frequency: float, gain: float
+        self,
+        radio: str,
+        rate: float,
+        in_rate: float,
+        frequency: float,
+        gain: float,
+        antenna: str,
     ) -> Transmission:
         check_frequency(frequency, in_rate)
         device = Device(radio, transmits=True)
-        rate = device.set_rate(max(rate, in_rate), 0 if rate else in_rate)
+        antenna = device.set_antenna(antenna)
+        if rate:
+            rate = device.set_rate(max(rate, in_rate))
+        else:
+            rate = placing.choose_rate(device, in_rate, in_rate)
         _check_rate(device.name, rate, in_rate)
-        tuned = engineering(device.tune(frequency))
-        device.set_gain(gain)
-        self._description = f"{device.name} at {tuned}Hz and {engineering(rate)}S/s"
-        return Transmission(device, rate, in_rate, conditioning.resampler(in_rate, rate))
+        offset = placing.tune_beside(device, frequency, in_rate, rate)
+        place = describe_radio(device.name, frequency, rate, antenna)
+        self._description = f"{place}, with a gain of {device.set_gain(gain):g} dB"
+        stages = [*conditioning.resampler(in_rate, rate), *conditioning.shifter(-offset, rate)]
+        return Transmission(device, rate, in_rate, stages)
 
 
 def _check_rate(name: str, rate: float, in_rate: float) -> None:
@@ -123,11 +140,14 @@ class _Recorder(_Outlet):
 
 
 class _Sender(_Outlet):
-    def __init__(self, radio: Transmission, status: Status) -> None:
+    def __init__(self, radio: Transmission, status: Status, description: str) -> None:
         super().__init__("sender", status)
-        self._radio = radio
+        self._radio, self._description = radio, description
 
     def start(self) -> bool:
+        if self._status.supervised:
+            with suppress(OSError):  # raised from here, it would hang the flowgraph
+                tell(f"sending to {self._description}")
         self._radio.start()
         return True
 

@@ -15,6 +15,7 @@ from ..._signal._program import Status, engineering
 from ..._signal.recordings.reader import TYPES, Recording, open_signal
 from ..._signal.sync.clipping import Clipping
 from ..._signal.sync.spike import SpikeRemover
+from ..radio import placing
 from ..radio.device import Device, check_frequency, falls_short
 from ..radio.streams import POLL, Reception
 from . import claims, conditioning
@@ -25,10 +26,6 @@ from .outputs import Outbox
 _LEAST_AUDIO_RATE = 8000
 _LEAST_FM_SHARE = 0.53
 """Of a wide FM receiver's rate, at which a multiplex still holds its subcarriers."""
-_WIDEST_BESIDE_DC = 500e3
-"""A radio is tuned beside a signal up to this wide, which keeps its DC spike out of it."""
-_ASIDE, _USABLE = 0.75, 0.42
-"""That distance, over the signal's width; and how far a radio's band is flat, over its rate."""
 _TAIL_SECONDS = 0.05
 """Silence after a file, which pushes its last samples through the filters."""
 
@@ -65,6 +62,7 @@ class signal_source(Ends):
     or the least for the radio. `type` says what a file holds, if its name and content do not.
     `frequency` is the signal's, and `ppm` is how fast the radio's oscillator runs. Where `rate` and
     `frequency` are 0 and the file states none, `usual_rate` and `usual_frequency` stand in.
+    `antenna` names the radio's port, such as "TX/RX"; without it, the driver chooses.
 
     With an `fm_bandwidth` in Hz, it gives FM-demodulated floats, and audio passes as it is. Below
     50 kHz it also finds the channel, up to 55 ppm away. With a `least_rate`, any rate from there to
@@ -87,16 +85,17 @@ class signal_source(Ends):
         usual_rate: float = 0,
         usual_frequency: float = 0,
         least_rate: float = 0,
+        antenna: str = "",
     ) -> None:
         size = gr.sizeof_float if fm_bandwidth else gr.sizeof_gr_complex
         super().__init__("signal_source", 0, size)
-        check_settings(path, radio, rate, frequency, gain, ppm)
+        check_settings(path, radio, rate, frequency, gain, ppm, antenna)
         self._out_rate = _checks.within("out_rate", out_rate, 1e3, 1e9)
         self._fm_bandwidth = _checks.within("fm_bandwidth", fm_bandwidth, 0, out_rate)
         self._least_rate = _checks.within("least_rate", least_rate, 0, out_rate)
         if radio:
-            rate = rate or (usual_rate if least_rate else 0)
-            found = self._open_radio(radio, rate, frequency or usual_frequency, gain)
+            rates = rate, usual_rate if least_rate else 0
+            found = self._open_radio(radio, *rates, frequency or usual_frequency, gain, antenna)
         else:
             told = type and _checks.option("type", type, TYPES)
             file = open_signal(str(path), told, rate, needs_iq=not self._fm_bandwidth)
@@ -125,23 +124,32 @@ class signal_source(Ends):
         """The share of the I and Q values that lay on a rail, before any resampling."""
         return float(self._chain[0].clipping.share)
 
-    def _open_radio(self, radio: str, rate: float, frequency: float, gain: float) -> _Input:
+    def _open_radio(
+        self,
+        radio: str,
+        rate: float,
+        usual_rate: float,
+        frequency: float,
+        gain: float,
+        antenna: str,
+    ) -> _Input:
         check_frequency(frequency, self._fm_bandwidth or self._out_rate)
         device, width = Device(radio, transmits=False), self._out_rate
+        antenna = device.set_antenna(antenna)
         if 0 < self._fm_bandwidth < NARROW:
             width = self._fm_bandwidth + 2 * MOST_PPM * 1e-6 * frequency
-        roomy = (_ASIDE + 0.5) * width / _USABLE if width <= _WIDEST_BESIDE_DC else np.inf
-        unit = conditioning.iq_rate(self._out_rate, self._fm_bandwidth)
         if rate:
             rate = device.set_rate(max(rate, self._lowest_rate()))
         else:
-            rate = device.set_rate(roomy if roomy < np.inf else unit, unit)
-        aside = _ASIDE * width * (rate >= roomy and device.reaches(frequency - _ASIDE * width))
-        offset = frequency - device.tune(frequency - aside)
+            usual_rate = usual_rate and max(usual_rate, self._lowest_rate())
+            if device.advised_rate > usual_rate > 0 and not self._fm_bandwidth:
+                # The radio's higher rate is for its filters' sake, and would overload a receiver.
+                self._out_rate = width = min(usual_rate, width)
+            own_rate = conditioning.iq_rate(self._out_rate, self._fm_bandwidth)
+            rate = placing.choose_rate(device, width, own_rate, usual_rate)
+        offset = placing.tune_beside(device, frequency, width, rate)
         device.set_gain(gain)
-        self._status.taken_as = (
-            f"{device.name} at {engineering(frequency)}Hz and {engineering(rate)}S/s"
-        )
+        self._status.taken_as = describe_radio(device.name, frequency, rate, antenna)
         return _Input(device.name, Reception(device, rate), rate, True, frequency, offset)
 
     def _open_file(self, file: Recording, frequency: float, usual_rate: float) -> _Input:
@@ -209,8 +217,13 @@ def _doubt_frequency(file: Recording, ppm: float) -> None:
         warn(f"{file.name}: it states no centre, so --frequency cannot tune it; listening at 0 Hz")
 
 
+def describe_radio(name: str, frequency: float, rate: float, antenna: str) -> str:
+    port = f" on {antenna}" * bool(antenna)
+    return f"{name}{port} at {engineering(frequency)}Hz and {engineering(rate)}S/s"
+
+
 def check_settings(
-    path: str, radio: str, rate: float, frequency: float, gain: float, ppm: float
+    path: str, radio: str, rate: float, frequency: float, gain: float, ppm: float, antenna: str
 ) -> None:
     if not (path or radio):
         raise ValueError("it needs a file or a radio; give --path or --radio")
@@ -219,6 +232,7 @@ def check_settings(
     _checks.within("frequency", frequency, 0, 1e12)
     _checks.within("gain", gain, -1000, 1000)
     _checks.within("ppm", ppm, -1e4, 1e4)
+    _checks.instance("antenna", antenna, str)
 
 
 class _Playback:

@@ -233,6 +233,7 @@ def experiment_meter(p: Any) -> None:
     _checks.within("rate", p.rate, 1, 1e9)
     _checks.integer("taps", p.taps, 1, PILOTS)
     _checks.within("dead_zone", p.dead_zone, 0, 1)
+    _checks.within("frequency", p.frequency, 0, 1e12)
     if p.plot:
         check_plot("plot", str(p.plot))
 

@@ -1,1 +1,1 @@
-"""Radios, through SoapySDR: `device` opens and tunes one, and `streams` moves its samples."""
+"""Radios, through SoapySDR: `device` opens one, `placing` tunes it, `streams` moves its samples."""

@@ -7,6 +7,8 @@ from ..._decoder.codes.code import Code
 from ..._decoder.console import one_line, warn
 from ..._decoder.destinations import check_outputs, check_plot, naming
 from .._program import print_results
+from ..recordings import sigmf
+from ..recordings.reader import places_of
 from ..recordings.writer import Writer
 from ..sync.arrays import Samples
 from . import report
@@ -14,6 +16,11 @@ from .format import PILOTS, Format
 from .meter import Meter
 from .tally import Point
 from .theory import add_theory
+
+
+def recording_path(name: str) -> str:
+    """The data file of the SigMF recording with that name, which may have a suffix or none."""
+    return name and (sigmf.stem_of(name) or name) + sigmf.DATA
 
 
 class Measurement:
@@ -30,12 +37,15 @@ class Measurement:
         clean: bool,
         csv: str,
         plot: str,
+        record: str,
     ) -> None:
         self.rate = _checks.within("rate", rate, 1, 1e9)
         self._csv, self._plot = str(csv), str(plot)
         if self._plot:
             check_plot("plot", self._plot)
-        check_outputs({}, {"csv": filter(None, [self._csv]), "plot": filter(None, [self._plot])})
+        self.recording = recording_path(str(record))
+        outputs = {"csv": filter(None, [self._csv]), "plot": filter(None, [self._plot])}
+        check_outputs({}, outputs | {"record": places_of(self.recording, True) if record else []})
         taps = _checks.integer("taps", taps, 1, PILOTS)
         dead_zone = _checks.within("dead_zone", dead_zone, 0, 1)
         self._meter = Meter(code, sps, taps, dead_zone, budget, bool(clean))
@@ -59,9 +69,10 @@ class Measurement:
         """Those that `conclude` writes."""
         return [path for path in (self._csv, self._plot) if path]
 
-    def record_to(self, writer: Writer) -> None:
+    def open_recording(self, frequency: float, notes: str) -> None:
         """It gets the very samples that are measured, so that a replay repeats the counts."""
-        self._writer = writer
+        if self.recording:
+            self._writer = Writer.of_iq(self.recording, "cf32", self.rate, frequency, notes)
 
     def restart(self) -> None:
         with self._lock:
