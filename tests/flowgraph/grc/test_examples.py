@@ -112,7 +112,9 @@ picture = graph.grab().toImage()
 pixels = [picture.pixelColor(x, y).name() for x in range(200, 600) for y in range(70, 300)]
 report(max(x for x in curves.data() if x < 0), pixels.count("#ff0000"))
 """
-    [[highest, red]] = drive(script, body, f"path='{sent}'")
+    [[highest, red]] = drive(script, body, f"path='{sent}', record='{tmp_path}/again'")
+    again = np.fromfile(tmp_path / "again.sigmf-data", np.complex64)
+    np.testing.assert_array_equal(again[:400_000], np.fromfile(sent, np.complex64, 400_000))
     assert 0.4 < 10**highest < 0.7 and red > 100  # hard decoding at 0 dB
     assert bench.columns(script.with_name("experiment.csv"))["soft"]["fer"][0] < 0.4
     assert script.with_name("experiment.png").stat().st_size > 10_000

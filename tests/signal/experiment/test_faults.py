@@ -75,3 +75,14 @@ def test_a_curve_that_beats_its_theory_gets_a_warning(tmp_path, random):
     other = np.convolve(symbols, pulse * np.sqrt(energy / (pulse @ pulse)))[: len(x)]
     warnings = measured(tmp_path, impaired.linear(x + other, energy, 25), "--no-clean")[1]
     assert any(re.match("hard.* fewer errors than theory", each) for each in warnings), warnings
+
+
+def test_automatic_gain_is_not_added_to_a_real_fading(tmp_path):
+    """The gain follows the sweep's steps, which theory must not take for slow fades."""
+    x, energy = bench.sent(GOLAY, 2.4, fading=True)
+    faded = bench.carried(x, energy, 90, doppler=200)
+    out, _, soft = measured(tmp_path, impaired.levelled(0.01, faded, energy, 12))
+    assert "fading\n" in out
+    assert np.nansum(soft["theory"] * soft["frames"]) == pytest.approx(
+        soft["errors"].sum(), rel=0.3
+    )

@@ -2,6 +2,7 @@
 
 import math
 
+from .levels import SWELL
 from .tally import Tally
 
 _SURE = 4
@@ -9,8 +10,6 @@ _SURE = 4
 _COMPRESSED, _TRUNCATED = 0.012, 0.006
 """The shares by which weak frames may be too strong, and too weak beside the strong ones. Eight
 bits at full scale cost the weaker half of the usual sweep about 0.01 more than the other."""
-_SWELL = 0.1
-"""The log of the noise's rise in the silence from which on a gain counts as automatic."""
 _LEAK = 1e-3
 """A carrier 30 dB below the pilots is 18 dB below the weakest frames of the usual sweep."""
 _JITTER = 0.008
@@ -58,7 +57,7 @@ class Faults:
                 "the carrier has more phase noise than the meter can follow, which costs "
                 "the frames some Eb/N0; raise --baud, lower --frequency, or use steadier radios"
             )
-        elif _stands_out(signs.swell, errors.swell, _SWELL):
+        elif _stands_out(signs.swell, errors.swell, SWELL):
             found.append(
                 f"the receiver's gain is automatic: the noise rises by "
                 f"{_decibels(math.exp(signs.swell)):.1f} dB in each silence; set a fixed gain"

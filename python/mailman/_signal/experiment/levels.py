@@ -16,6 +16,8 @@ from ..sync.burst import Burst
 from ..sync.observed import Observed
 from .format import QUIET, Format, opening
 
+SWELL = 0.1
+"""The log of the noise's rise in the silence from which on a gain counts as automatic."""
 _STRETCH = 96
 """Symbols over which a receiver's gain counts as constant: 1.5 ms at 62.5 kBd."""
 _EDGE = 16

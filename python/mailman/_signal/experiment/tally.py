@@ -11,7 +11,7 @@ from ..._decoder.simulation.rates import binomial_interval
 from ..sync.arrays import Complexes, Reals
 from ..sync.echoes import Echoes
 from .format import Format, Header
-from .levels import Signs
+from .levels import SWELL, Signs
 from .modes import MODES
 
 _NEIGHBOURS = 8
@@ -78,6 +78,13 @@ class Point:
     @property
     def interval(self) -> tuple[float, float]:
         return binomial_interval(self.errors, self.frames)
+
+
+def _over_its_noise(burst: Measured) -> Measured:
+    """An automatic gain gives each step of the sweep its own scale, which this takes off."""
+    noise = burst.noise * np.exp(-burst.signs.swell)
+    gains = None if burst.gains is None else burst.gains / noise**0.5
+    return burst._replace(signal=burst.signal / noise, gains=gains)
 
 
 class _Step:
@@ -149,7 +156,7 @@ class Tally:
         signs, _ = self.signs()
         if signs.shared_swing > _OF_THE_RECEIVER * signs.swing:
             return [each._replace(gains=None) for each in self._sample]
-        return self._sample
+        return [*map(_over_its_noise, self._sample)] if signs.swell > SWELL else self._sample
 
     def means(self) -> Reals:
         """Of the frequency, the clock, and what was turned down."""
