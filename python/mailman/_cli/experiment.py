@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import argparse
 import os
+import signal
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 # Before GNU Radio itself, since it says what to install where that is missing.
@@ -21,6 +23,7 @@ from .._decoder.console import tell
 from .._flowgraph.blocks.experiment import MeterBlock, experiment_transmitter
 from .._flowgraph.blocks.sink import signal_sink
 from .._flowgraph.blocks.source import signal_source
+from .._flowgraph.radio.streams import POLL
 from .._signal._ending import do_duties
 from .._signal.experiment import air
 from .._signal.experiment.format import SPAN
@@ -36,6 +39,8 @@ _SPS, _BAUD, _FREQUENCY = 4, 62.5e3, 433.92e6
 _FILE_SECONDS, _SIMULATED_SECONDS = 10, 15
 _REFRESH = 0.5
 """Seconds between two drawings of the live table."""
+_STOPPING = 2
+"""Seconds that a flowgraph gets to stop, before a further Ctrl-C ends the wait."""
 
 
 def hertz(text: str) -> float:
@@ -103,6 +108,29 @@ def _samples(options: argparse.Namespace, usual_seconds: float) -> int:
     return round(_checks.within("--seconds", options.seconds, 0.01, 1e9) * _signal_rate(options))
 
 
+@contextmanager
+def _interruptions() -> Iterator[list[float]]:
+    """Has the times of Ctrl-C and SIGTERM, which raise only if the first has long had no effect.
+
+    An exception at any point could leave a flowgraph half started, or running as Python exits.
+    """
+    times: list[float] = []
+
+    def note(*_: object) -> None:
+        times.append(time.monotonic())
+        if times[-1] > times[0] + _STOPPING:
+            raise KeyboardInterrupt
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [each for each in (signal.SIGINT, signal.SIGTERM) if callable(signal.getsignal(each))]
+    before = {each: signal.signal(each, note) for each in numbers * is_main}
+    try:
+        yield times
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
 def _run(graph: gr.top_block, show: Callable[[], None] = lambda: None) -> None:
     """To its end, or to Ctrl-C."""
     log_to_stderr()
@@ -112,14 +140,17 @@ def _run(graph: gr.top_block, show: Callable[[], None] = lambda: None) -> None:
         graph.wait()
         ended.set()
 
-    graph.start()
-    threading.Thread(target=wait, daemon=True).start()
-    try:
-        while not ended.wait(_REFRESH):
-            show()
-    except KeyboardInterrupt:
-        graph.stop()
-        ended.wait()
+    with _interruptions() as asked:
+        graph.start()
+        threading.Thread(target=wait, daemon=True).start()
+        shown = time.monotonic()
+        while not ended.wait(POLL):
+            if asked:
+                graph.stop()
+                ended.wait()
+            elif time.monotonic() > shown + _REFRESH:
+                shown = time.monotonic()
+                show()
 
 
 def _transmit(options: argparse.Namespace) -> None:

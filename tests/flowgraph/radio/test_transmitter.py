@@ -56,7 +56,7 @@ def test_the_radio_is_switched_off_however_it_ends(program, signals, radio, comp
         if signals:
             process.wait(20)
         err = process.communicate(timeout=20)[1]
-    assert not radio.settings["on"], err
+    assert not radio.settings["on"] and process.returncode != -signal.SIGSEGV, err
     assert program == "script" or "with a gain of 30 dB" in err
 
 
