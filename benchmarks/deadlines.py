@@ -9,7 +9,7 @@ from gnuradio import blocks, gr
 from gnuradio import mailman as mm
 from gnuradio.mailman._decoder import _native
 from harness import Array, CppDecoder, Entrant, figure, noisy, race, sigma_at, sized, table
-from speed import catalog_names, case
+from speed import case, catalog_names
 
 named = mm.Code.named
 Rows = Iterator[list[object]]

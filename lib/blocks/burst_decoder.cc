@@ -108,7 +108,8 @@ private:
         batch_.clear();
         size_t count = 0;
         for (; count < bursts_.size() && batch_.size() < (1 << 18) &&
- count * words_ < live_.most_frames(); ++count) {
+               count * words_ < live_.most_frames();
+             ++count) {
             const uint64_t start = bursts_[count].offset;
             if (start + layout_.span() > end || start + lead_ >= change) break;
             layout_.gather(&held_[(start - held_from_) * item_size_], item_size_, batch_);
@@ -158,7 +159,8 @@ private:
 burst_decoder::sptr burst_decoder::make(const Code& code, const Channel& channel,
                                         const std::string& tag_key, size_t offset, size_t words,
                                         const std::string& reliability, double min_fit,
-                                        const std::string& engine, size_t threads, size_t budget, double enough) {
+                                        const std::string& engine, size_t threads, size_t budget,
+                                        double enough) {
     const auto ahead = static_cast<int64_t>(std::min<size_t>(offset, INT64_MAX));
     return make_at({}, code, channel, tag_key, ahead, words, reliability, min_fit, engine, threads,
                    budget, enough);
@@ -168,8 +170,8 @@ burst_decoder::sptr burst_decoder::make_at(const std::vector<int64_t>& positions
                                            const Channel& channel, const std::string& tag_key,
                                            int64_t offset, size_t words,
                                            const std::string& reliability, double min_fit,
-                                           const std::string& engine, size_t threads,
-                                           size_t budget, double enough) {
+                                           const std::string& engine, size_t threads, size_t budget,
+                                           double enough) {
     const Decoder decoder(code, channel, engine, threads, budget);
     auto block = gnuradio::make_block_sptr<BurstDecoder>(
         decoder, product_for(reliability, enough), detail::tag_key(tag_key),

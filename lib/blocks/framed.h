@@ -25,7 +25,8 @@ public:
                      gr_vector_void_star& outputs) override {
         const InterruptScope scope = ending_at_stop();
         return guarded(*this->d_logger, [&] {
-            return take_frames(std::min(room / stride_, most_frames_), available[0], static_cast<const uint8_t*>(inputs[0]), outputs);
+            return take_frames(std::min(room / stride_, most_frames_), available[0],
+                               static_cast<const uint8_t*>(inputs[0]), outputs);
         });
     }
 

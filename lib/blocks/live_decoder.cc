@@ -10,7 +10,7 @@ namespace gr::mailman::detail {
 
 namespace {
 
-constexpr double kDearMargin = 100;  // times its decision
+constexpr double kDearMargin = 100;      // times its decision
 constexpr double kMostCallCycles = 3e8;  // about a tenth of a second
 
 Result result_for(const std::string& reliability) {
@@ -46,7 +46,8 @@ LiveDecoder::LiveDecoder(Decoder decoder, Product product, bool awaits_sigma, gr
 Plan LiveDecoder::plan(const Decoder& decoder) const {
     const char* missing = decoder.metric().missing_level;
     if (awaits_sigma_ && missing != nullptr && std::string_view(missing) == "sigma") {
-        return decoder.with_channel(decoder.channel().with_sigma(1)).plan(result(), product_.list_size, ceilings());
+        return decoder.with_channel(decoder.channel().with_sigma(1))
+            .plan(result(), product_.list_size, ceilings());
     }
     return decoder.plan(result(), product_.list_size, ceilings());
 }

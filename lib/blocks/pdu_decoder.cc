@@ -2,8 +2,8 @@
 #include <gnuradio/mailman/pdu_decoder.h>
 
 #include <atomic>
-#include <boost/thread/thread.hpp>
 
+#include "blocks/guard.h"
 #include "blocks/packets.h"
 #include "support/error.h"
 
@@ -50,7 +50,11 @@ public:
         message_port_register_out(error_port_);
         set_msg_handler(port_, [this](const pmt::pmt_t& message) {
             try {
+                const InterruptScope scope = ending_at_stop();
                 decode(message);
+            } catch (const boost::thread_interrupted&) {
+                _post(port_, message);  // after a lock(), the block goes on with its queue
+                throw;
             } catch (const std::exception& error) {
                 report(message, error.what());
             }

@@ -72,9 +72,10 @@ class VectorDecoder : public Deciding<ml_decoder> {
 public:
     VectorDecoder(const Decoder& decoder, Product product, double tag_below,
                   const std::string& length_tag)
-        : gr::sync_decimator("ml_decoder", input_of(decoder),
-                             outputs_of(decoder.code().k(), product.result == Result::decision ? 0 : 1),
-                             decoder.items_per_frame()),
+        : gr::sync_decimator(
+              "ml_decoder", input_of(decoder),
+              outputs_of(decoder.code().k(), product.result == Result::decision ? 0 : 1),
+              decoder.items_per_frame()),
           Deciding(decoder, product, tag_below, 1, length_tag) {}
 };
 
@@ -138,15 +139,18 @@ ml_decoder::sptr ml_decoder::make(const Code& code, const Channel& channel,
                                   const std::string& engine, size_t threads,
                                   const std::string& length_tag, size_t budget, double enough) {
     return gnuradio::make_block_sptr<VectorDecoder>(Decoder(code, channel, engine, threads, budget),
-                                                    product_for(reliability, enough), tag_below, length_tag);
+                                                    product_for(reliability, enough), tag_below,
+                                                    length_tag);
 }
 
 ml_decoder_stream::sptr ml_decoder_stream::make(const Code& code, const Channel& channel,
                                                 const std::string& reliability, double tag_below,
                                                 const std::string& engine, size_t threads,
-                                                const std::string& length_tag, size_t budget, double enough) {
+                                                const std::string& length_tag, size_t budget,
+                                                double enough) {
     return gnuradio::make_block_sptr<StreamDecoder>(Decoder(code, channel, engine, threads, budget),
-                                                    product_for(reliability, enough), tag_below, length_tag);
+                                                    product_for(reliability, enough), tag_below,
+                                                    length_tag);
 }
 
 // These two plan first, because their output sizes mean nothing for a request that is refused.

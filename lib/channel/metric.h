@@ -87,9 +87,7 @@ public:
     double gain = 0;
     bool is_antipodal() const { return gain != 0; }
     /// Whether the samples themselves are those soft bits.
-    bool is_plain_bpsk() const {
-        return is_antipodal() && frame_bytes == layout.n * sizeof(float);
-    }
+    bool is_plain_bpsk() const { return is_antipodal() && frame_bytes == layout.n * sizeof(float); }
     /// Byte values that the channel cannot produce. They count as erasures.
     std::bitset<256> foreign;
 };

@@ -144,8 +144,9 @@ std::optional<Roots> Roots::find(const Matrix& generator) {
     }
     best.locators.resize(n);
     best.multipliers.resize(n);
-    const bool is_whole = best.field != 0 &&
-                          generator.select_columns(best.located(n)).reduce().size() == generator.rows();
+    const bool is_whole =
+        best.field != 0 &&
+        generator.select_columns(best.located(n)).reduce().size() == generator.rows();
     return is_whole ? std::optional(best) : std::nullopt;
 }
 

@@ -48,8 +48,8 @@ std::string ChanceWatch::inspect(const Metric& metric, const void* samples, size
         const Clock::duration time = Clock::now() - start;
         next_ = start + kRestsForAProbe * time;
         spent_ += time;
-        eager_ = eager_ && evidence_ > -kSignalNats && ++probes_ < kEagerProbes &&
-                 spent_ < kEagerTime;
+        eager_ =
+            eager_ && evidence_ > -kSignalNats && ++probes_ < kEagerProbes && spent_ < kEagerTime;
     }
     if (evidence_ < kWarningNats) return {};
     return "the frames fit the code no better than chance, so their words are wrong, however "

@@ -214,7 +214,8 @@ void Decoder::run(Samples samples, Result result, size_t list_size, uint8_t* mes
         if (ceilings.min_fit > 0 && route.search != nullptr) {
             thread_local std::vector<float> gates;
             part.gates = at_least(gates, part.frames);
-            fill_gates(metric(), *metric_, part.samples, part.frames, ceilings.min_fit, gates.data());
+            fill_gates(metric(), *metric_, part.samples, part.frames, ceilings.min_fit,
+                       gates.data());
         }
         if (summed() != nullptr) return run_summed(route, decider, *summed(), part);
         run_piece(route, decider, part);

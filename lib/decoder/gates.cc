@@ -76,12 +76,14 @@ void fill_gates(const Metric& whole, const Metric& searched, const uint8_t* samp
         const Weights own = &whole == &searched ? all : weights_of(searched, some, count);
         for (size_t lane = 0; lane < count; ++lane) {
             const double sum = all.sum.lane[lane];
-            const double cost = is_hard ? (all.count.lane[lane] - min_fit * n) * all.most.lane[lane]
-                                        : (sum - min_fit * std::sqrt(n * all.squares.lane[lane])) / 2;
+            const double cost = is_hard
+                                    ? (all.count.lane[lane] - min_fit * n) * all.most.lane[lane]
+                                    : (sum - min_fit * std::sqrt(n * all.squares.lane[lane])) / 2;
             // Copies that disagree cost every word the same, which the search does not see.
             const double gate = cost - (sum - own.sum.lane[lane]) / 2 + kSlack * sum;
-            gates[first + lane] =
-                sum < kInfinity && gate < FLT_MAX ? static_cast<float>(std::max(gate, 0.0)) : kInfinity;
+            gates[first + lane] = sum < kInfinity && gate < FLT_MAX
+                                      ? static_cast<float>(std::max(gate, 0.0))
+                                      : kInfinity;
         }
     }
 }
@@ -104,13 +106,13 @@ StrangerTest::StrangerTest(const Code& code) : code_(code) {
 StrangerTest::Search StrangerTest::inner_search() const {
     if (trellis_) {
         return [tables = std::make_shared<Tables>(*trellis_)](const Row* costs, size_t lane,
-                                                             float ceiling) {
+                                                              float ceiling) {
             tables->start(costs, lane);
             return tables->bound(tables->best_start(ceiling)) < ceiling;
         };
     }
     return [tree = std::make_shared<PolarTree>(*tree_, ahead_)](const Row* costs, size_t lane,
-                                                               float ceiling) {
+                                                                float ceiling) {
         tree->load(costs, lane);
         tree->start(1, ceiling);
         tree->run(kStrangerRounds * tree->least_candidates());

@@ -67,7 +67,8 @@ void match_frames(const Code& code, const Metric& metric, const void* samples, s
         const auto sums = metric.correlate(bytes, word.data(), &history);
         Match match;
         if (counts_corrections || !sums) {
-            if (frame % step == 0) metric.load(bytes, std::min(step, frames - frame), &history, block);
+            if (frame % step == 0)
+                metric.load(bytes, std::min(step, frames - frame), &history, block);
             match = compare(metric.layout, block, frame % step, word.data());
         }
         take(sums ? Match{match.corrected, sums->product, sums->sample_energy, sums->word_energy}

@@ -61,8 +61,8 @@ constexpr double kLeastWarmedBytes = 1 << 20;
 constexpr size_t kUnlimited = size_t{1} << 62;
 
 const char* name_of(Result result) {
-    constexpr std::array<const char*, 9> kNames = {"decisions", "margins",  "posteriors",
-                                                   "lists",     "bit LLRs", "gaps",
+    constexpr std::array<const char*, 9> kNames = {"decisions", "margins",   "posteriors",
+                                                   "lists",     "bit LLRs",  "gaps",
                                                    "code LLRs", "code LLRs", "fits"};
     return kNames[static_cast<size_t>(result)];
 }
@@ -96,12 +96,15 @@ std::unique_ptr<PooledEngine> analyse(const Registration& engine, const Code& co
 }
 
 /// A search finds a margin that need only be enough in little more than a decision's time.
-Result as_dear_as(Request request) { return request.has_enough ? Result::decision : request.result; }
+Result as_dear_as(Request request) {
+    return request.has_enough ? Result::decision : request.result;
+}
 
 /// How many of an engine's candidates a budget pays for, where those are slower than the search's.
 double affordable(const Estimate& search, size_t budget) {
     const auto candidates = static_cast<double>(budget);
-    const double cycles = std::max(kBlinkCycles, kMostCandidatePrice * kCandidateCycles * candidates);
+    const double cycles =
+        std::max(kBlinkCycles, kMostCandidatePrice * kCandidateCycles * candidates);
     return std::min(candidates, cycles / search.candidate_cycles);
 }
 
@@ -237,7 +240,7 @@ void Planner::get_ready(Request request, const Metric& metric, size_t threads) {
         way.exhaustive->prepare(request.result, true);
         if (way.estimate.memory < kLeastWarmedBytes) return;
         const std::vector<uint8_t> samples = noise_for(metric);
-        Job job{&code_, &metric, request.result, request.list_size, samples.data(), kLanes,
+        Job job{&code_,  &metric, request.result, request.list_size, samples.data(), kLanes,
                 nullptr, nullptr, nullptr};
         std::vector<uint8_t> messages(kLanes * job.list_size * code_.k());
         std::vector<float> values(kLanes * job.width());
@@ -274,7 +277,8 @@ Route Planner::choose(Request request) const {
         give_up(result, reasons);
     }
     if (!can_search()) return route;
-    return outlasts_budget(route.estimate) ? only_search(request) : with_search_first(route, request);
+    return outlasts_budget(route.estimate) ? only_search(request)
+                                           : with_search_first(route, request);
 }
 
 bool Planner::outlasts_budget(const Estimate& exhaustive) const {
@@ -350,26 +354,28 @@ Route Planner::with_search_first(Route route, Request request) const {
     route.search = first;
     route.effort = {shares ? decision_->effort.best : most, most, most, true};
     route.usual_cycles = search.cycles;
-    route.worst_cycles += search.cycles + std::min(candidates * search.candidate_cycles, search.most_cycles);
+    route.worst_cycles +=
+        search.cycles + std::min(candidates * search.candidate_cycles, search.most_cycles);
     route.estimate.memory += search.memory;
     if (search.counts_candidates) route.estimate.operations = search.operations;
     return route;
 }
 
 Route Planner::only_search(Request request) const {
-    const bool can_list_all = code_.size() <= static_cast<double>(budget_ > 0 ? budget_ : kUnlimited);
+    const bool can_list_all =
+        code_.size() <= static_cast<double>(budget_ > 0 ? budget_ : kUnlimited);
     PooledEngine* search = search_for(request.result, can_list_all);
     const Estimate estimate = search->engine->estimate(as_dear_as(request), request.list_size);
     size_t all = budget_ > 0 ? budget_ : kUnlimited;
     if (budget_ > 0 && forced_ == nullptr) all = static_cast<size_t>(affordable(estimate, budget_));
-    const bool proves_rest =
-        budget_ == 0 || can_list_all || request.has_enough || (forced_ != nullptr && forced_ != search_);
+    const bool proves_rest = budget_ == 0 || can_list_all || request.has_enough ||
+                             (forced_ != nullptr && forced_ != search_);
     const size_t rest = proves_rest ? kUnlimited : kRestCandidates * request.list_size;
     const double start = search->engine->estimate(Result::decision, 1).cycles;
     // Without a budget this is an elimination, which needs no candidates.
     const double candidates = budget_ > 0 ? static_cast<double>(all) : 0;
-    return {search, nullptr, {all, rest, all, false}, estimate, start,
-            start + candidates * estimate.candidate_cycles};
+    return {search,   nullptr, {all, rest, all, false},
+            estimate, start,   start + candidates * estimate.candidate_cycles};
 }
 
 void Planner::give_up(Result result, const std::string& reasons) const {

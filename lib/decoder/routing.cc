@@ -113,7 +113,8 @@ void run_route(const Route& route, const Route& decider, const Job& job) {
         scratch.resisting.add(job, frame, pass_on);
     }
     scratch.resisting.finish(job, pass_on);
-    const bool searches_alike = decider.search != nullptr && decider.effort.best == route.effort.best;
+    const bool searches_alike =
+        decider.search != nullptr && decider.effort.best == route.effort.best;
     if (!searches_alike) settle_ties(decider, job);
 }
 

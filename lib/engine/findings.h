@@ -33,7 +33,9 @@ public:
 
     bool is_proved() const { return proved_; }
     /// Whether it is known that no word passes the gate.
-    bool is_rejected() { return !proved_ && floor_ >= gate_ && gate_ < kInfinity && cost() > gate_; }
+    bool is_rejected() {
+        return !proved_ && floor_ >= gate_ && gate_ < kInfinity && cost() > gate_;
+    }
     bool is_decided() { return proved_ || is_rejected(); }
     /// Whether write() has all that it needs, and no sum is wanted.
     bool is_complete();

@@ -16,7 +16,8 @@ constexpr std::array<const char*, 8> kShortcutNames = {
 extern std::atomic<unsigned> shortcuts_off;
 
 inline bool takes(Shortcut shortcut) {
-    return (shortcuts_off.load(std::memory_order_relaxed) >> static_cast<unsigned>(shortcut) & 1) == 0;
+    return (shortcuts_off.load(std::memory_order_relaxed) >> static_cast<unsigned>(shortcut) & 1) ==
+           0;
 }
 
 }  // namespace gr::mailman::detail

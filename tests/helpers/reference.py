@@ -322,7 +322,9 @@ def engines_for(code, channel):
         "mailman": True,
         "numba": True,
         "trellis": code.is_linear,
-        "syndrome": code.is_linear and isinstance(channel, mm.Hard) and code.q ** (code.n - code.k) <= 2**16,
+        "syndrome": code.is_linear
+        and isinstance(channel, mm.Hard)
+        and code.q ** (code.n - code.k) <= 2**16,
         "search": searches,
         "polar": searches and code.n.bit_count() == 1,
         "listing": accepts("listing"),
@@ -357,7 +359,10 @@ def check_gaps(decoder, words, y, ample):
     """Holds a decoder with any budget to what it says. An `ample` budget must prove all."""
     scores = log_likelihoods(words, 2, decoder.channel, y)
     if y.dtype == np.uint8:  # as costs, like the others
-        symbols = [log_likelihoods(np.eye(2, 1, -1, int), 2, decoder.channel, each[:, None]) for each in y.T]
+        symbols = [
+            log_likelihoods(np.eye(2, 1, -1, int), 2, decoder.channel, each[:, None])
+            for each in y.T
+        ]
         scores -= sum(each.max(axis=1, keepdims=True) for each in symbols)
     elif isinstance(decoder.channel, mm.LogLikelihoods):
         scores = log_likelihoods(words, 2, mm.LLR(), np.diff(y.astype(float))[..., 0])

@@ -7,7 +7,9 @@ def viterbi(llrs, polynomials, bits, random):
     """The inputs of each frame's best path from state 0 to state 0, with ties broken at random."""
     memory = max(polynomials).bit_length() - 1
     registers = np.arange(2 << memory)  # the newest input on top
-    signs = np.array([[2 * ((r & p).bit_count() % 2) - 1 for p in polynomials] for r in registers.tolist()])
+    signs = np.array(
+        [[2 * ((r & p).bit_count() % 2) - 1 for p in polynomials] for r in registers.tolist()]
+    )
     scores = np.where(np.arange(1 << memory) == 0, 0, -np.inf) + np.zeros((len(llrs), 1))
     choices = []
     for step in llrs.reshape(len(llrs), -1, len(polynomials)).transpose(1, 0, 2):

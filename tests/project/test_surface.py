@@ -43,6 +43,7 @@ def python_surface():
                     "work",
                     "stop",
                     "general_work",
+                    "handle_general_work",
                     "forecast",
                     "gateway",
                     "to_basic_block",

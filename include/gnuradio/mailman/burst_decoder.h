@@ -19,8 +19,7 @@ public:
     static sptr make(const Code& code, const Channel& channel, const std::string& tag_key,
                      size_t offset = 0, size_t words = 1, const std::string& reliability = "margin",
                      double min_fit = -1, const std::string& engine = "auto", size_t threads = 1,
-                     size_t budget = 0,
- double enough = std::numeric_limits<double>::infinity());
+                     size_t budget = 0, double enough = std::numeric_limits<double>::infinity());
 
     /// For words that are split, interleaved or ahead of their tag. Item i lies `offset` +
     /// positions[i] after the tag, and both may be negative. `positions` lists all of a burst's
@@ -30,8 +29,7 @@ public:
                         const Channel& channel, const std::string& tag_key, int64_t offset = 0,
                         size_t words = 1, const std::string& reliability = "margin",
                         double min_fit = -1, const std::string& engine = "auto", size_t threads = 1,
-                        size_t budget = 0,
- double enough = std::numeric_limits<double>::infinity());
+                        size_t budget = 0, double enough = std::numeric_limits<double>::infinity());
 
     virtual void set_min_fit(double min_fit) = 0;
     virtual uint64_t rejected_count() const = 0;

@@ -88,7 +88,8 @@ public:
     size_t bits_per_message() const;
     size_t bits_per_word() const;
 
-    /// Builds all that this result needs, so that no frame waits for it; throws if it cannot be had.
+    /// Builds all that this result needs, so that no frame waits for it; throws if it cannot be
+    /// had.
     Plan plan(Result result = Result::decision, size_t list_size = 1,
               const Ceilings& ceilings = {}) const;
 

@@ -18,7 +18,7 @@ public:
                      double tag_below = std::numeric_limits<double>::infinity(),
                      const std::string& engine = "auto", size_t threads = 1,
                      const std::string& length_tag = "", size_t budget = 0,
- double enough = std::numeric_limits<double>::infinity());
+                     double enough = std::numeric_limits<double>::infinity());
 };
 
 }  // namespace gr::mailman

@@ -16,7 +16,7 @@ public:
     static sptr make(const Code& code, const Channel& channel,
                      const std::string& reliability = "margin", const std::string& engine = "auto",
                      size_t threads = 1, size_t budget = 0,
- double enough = std::numeric_limits<double>::infinity());
+                     double enough = std::numeric_limits<double>::infinity());
 
     virtual uint64_t error_count() const = 0;
 };

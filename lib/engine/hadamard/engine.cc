@@ -68,7 +68,8 @@ private:
             find_lone_peaks(cosets_, reinterpret_cast<const float*>(one.samples),
                             job.metric->gain > 0, work_[0].lane, signs_.data(), peaks_);
             const float total = peaks_.total.lane[0];
-            if (!(total > kLeastPlainTotal && total < kMostPlainTotal && is_clear(0, 2 * kClearLead)))
+            if (!(total > kLeastPlainTotal && total < kMostPlainTotal &&
+                  is_clear(0, 2 * kClearLead)))
                 return false;
             write_peak(one, 0, as_scale(std::abs(job.metric->gain)));
         }

@@ -76,7 +76,8 @@ private:
         if (job.result == Result::posterior) {
             const size_t most =
                 std::min(effort.all, kPosteriorFactor * lister_.spent() + kPosteriorCandidates);
-            if (!ended) lister_.best = static_cast<float>(std::min<double>(findings_.cost(), FLT_MAX));
+            if (!ended)
+                lister_.best = static_cast<float>(std::min<double>(findings_.cost(), FLT_MAX));
             job.values[0] = posterior(log_mass, scale, ended ? most : 0);
         }
         if (wanted == 1) return;

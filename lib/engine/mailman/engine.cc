@@ -223,7 +223,8 @@ private:
 
     bool search_one_by_one(const Job& job) {
         const size_t wanted = Shortlist::size_for(job.result, job.list_size);
-        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibbles || !takes(Shortcut::nibbles)) return false;
+        if (job.frames > kFewFrames || wanted > 2 || !plan_.nibbles || !takes(Shortcut::nibbles))
+            return false;
         Row* rows = blocks_[0].rows.data();
         for (size_t frame = 0; frame < job.frames; ++frame) {
             job.slice(frame, 1).load(blocks_[0]);

@@ -16,7 +16,8 @@ public:
     virtual void decode(Findings& findings) = 0;
 };
 
-/// It holds the decoder's tables. Each function below gives an empty one for a code of another kind.
+/// It holds the decoder's tables. Each function below gives an empty one for a code of another
+/// kind.
 using MakeOrdinary = std::function<std::unique_ptr<Ordinary>()>;
 
 MakeOrdinary viterbi_decoder(const Linear& code);

@@ -10,7 +10,8 @@ constexpr size_t kTiedPaths = 256;
 
 class Viterbi : public Ordinary {
 public:
-    explicit Viterbi(const ListingPlan& plan) : plan_(plan), tables_(plan), lister_(plan, tables_) {}
+    explicit Viterbi(const ListingPlan& plan)
+        : plan_(plan), tables_(plan), lister_(plan, tables_) {}
 
     void decode(Findings& findings) override {
         tables_.start(findings.costs(), findings.lane());

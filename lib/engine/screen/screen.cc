@@ -11,7 +11,8 @@ public:
         : shortcut_(shortcut), screen_(std::move(screen)), rest_(std::move(rest)) {}
 
     void run(const Job& job) override {
-        if (!job.metric->is_antipodal() || !screen_->gives(job.result) || !takes(shortcut_)) return rest_->run(job);
+        if (!job.metric->is_antipodal() || !screen_->gives(job.result) || !takes(shortcut_))
+            return rest_->run(job);
         const size_t n = job.code->n();
         Row* rows = at_least(rows_, 2 * n);
         const auto pass_on = [&](const Job& part) { rest_->run(part); };
@@ -39,7 +40,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Searcher> screened(Shortcut shortcut, std::unique_ptr<Screen> screen, std::unique_ptr<Searcher> rest) {
+std::unique_ptr<Searcher> screened(Shortcut shortcut, std::unique_ptr<Screen> screen,
+                                   std::unique_ptr<Searcher> rest) {
     return std::make_unique<Screened>(shortcut, std::move(screen), std::move(rest));
 }
 

@@ -16,7 +16,8 @@ public:
     virtual uint32_t run(const Job& job, const Row* samples) = 0;
 };
 
-std::unique_ptr<Searcher> screened(Shortcut shortcut, std::unique_ptr<Screen> screen, std::unique_ptr<Searcher> rest);
+std::unique_ptr<Searcher> screened(Shortcut shortcut, std::unique_ptr<Screen> screen,
+                                   std::unique_ptr<Searcher> rest);
 
 /// Outside these, a frame's summed magnitudes are too near to underflow or overflow for a screen.
 constexpr float kLeastTotal = 1e-25F;

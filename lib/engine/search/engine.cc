@@ -193,27 +193,27 @@ SearchEngine::SearchEngine(Code code, const Metric& metric)
     }
 }
 
-    /// For a good frame. Any other adds its candidates.
-    Estimate SearchEngine::estimate(Result result, size_t list_size) const {
-        const auto n = static_cast<double>(code_.n());
-        const auto k = static_cast<double>(code_.k());
-        const double width = std::ceil((n - k) / 64);
-        const double exchanges = k * (n - k) / n;
-        const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
-        Estimate estimate;
-        estimate.operations = n * std::log2(n) * std::log2(n) / 2 + exchanges * k * width;
-        estimate.cycles = reduction_cycles(code_) + (wanted - 1) * (400 + 8 * n);
-        if (algebra_first()) estimate.cycles += AlgebraicDecoder::cycles(*code_.linear().roots());
-        estimate.candidate_cycles = kCandidateCycles;
-        if (width <= 1 && k <= Walk::kMostBundled && wanted == 1) {
-            estimate.most_cycles =
-                estimate.cycles + std::exp2(k - Bundle::kPositions) * (n - k + 30) / 3;
-        }
-        const double states = std::exp2(std::clamp<double>(n - k + 1, 6, Lookahead::kMostDepth));
-        estimate.memory = std::min<double>(Lookahead::kMostBytes, (k + 1) * states) + 1024 * n +
-                          40 * k * width + 1.25 * wanted * (32 + k / 8);
-        return estimate;
+/// For a good frame. Any other adds its candidates.
+Estimate SearchEngine::estimate(Result result, size_t list_size) const {
+    const auto n = static_cast<double>(code_.n());
+    const auto k = static_cast<double>(code_.k());
+    const double width = std::ceil((n - k) / 64);
+    const double exchanges = k * (n - k) / n;
+    const auto wanted = static_cast<double>(Shortlist::size_for(result, list_size));
+    Estimate estimate;
+    estimate.operations = n * std::log2(n) * std::log2(n) / 2 + exchanges * k * width;
+    estimate.cycles = reduction_cycles(code_) + (wanted - 1) * (400 + 8 * n);
+    if (algebra_first()) estimate.cycles += AlgebraicDecoder::cycles(*code_.linear().roots());
+    estimate.candidate_cycles = kCandidateCycles;
+    if (width <= 1 && k <= Walk::kMostBundled && wanted == 1) {
+        estimate.most_cycles =
+            estimate.cycles + std::exp2(k - Bundle::kPositions) * (n - k + 30) / 3;
     }
+    const double states = std::exp2(std::clamp<double>(n - k + 1, 6, Lookahead::kMostDepth));
+    estimate.memory = std::min<double>(Lookahead::kMostBytes, (k + 1) * states) + 1024 * n +
+                      40 * k * width + 1.25 * wanted * (32 + k / 8);
+    return estimate;
+}
 
 bool SearchEngine::algebra_first() const {
     const std::optional<Roots>& roots = code_.linear().roots();

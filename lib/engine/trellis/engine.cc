@@ -144,8 +144,10 @@ public:
 
     std::unique_ptr<Searcher> searcher() const override {
         std::unique_ptr<Searcher> searcher = std::make_unique<TrellisSearcher>(*tree_, recipes_);
-        if (rounded_) searcher = screened(Shortcut::rounded, rounded_screen(*tree_), std::move(searcher));
-        if (led_) searcher = screened(Shortcut::leader, leader_screen(*leaders_), std::move(searcher));
+        if (rounded_)
+            searcher = screened(Shortcut::rounded, rounded_screen(*tree_), std::move(searcher));
+        if (led_)
+            searcher = screened(Shortcut::leader, leader_screen(*leaders_), std::move(searcher));
         return searcher;
     }
 

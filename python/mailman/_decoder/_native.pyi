@@ -141,7 +141,12 @@ class Fitted:
 class StrangerTest:
     def __init__(self, code: Code, /) -> None: ...
     def run(
-        self, fitted: Fitted, samples: NDArray[Any], messages: _Bytes, accepted: NDArray[np.bool_], /
+        self,
+        fitted: Fitted,
+        samples: NDArray[Any],
+        messages: _Bytes,
+        accepted: NDArray[np.bool_],
+        /,
     ) -> None: ...
 
 class ChanceWatch:
@@ -162,7 +167,14 @@ class Decoder:
     def decode_if_plain(self, samples: NDArray[Any], /) -> _Bytes | None: ...
     def with_channel(self, channel: Channel, /) -> Decoder: ...
     def run(
-        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], enough: float, min_fit: float, /
+        self,
+        samples: NDArray[Any],
+        result: Result,
+        list_size: int,
+        history: list[int],
+        enough: float,
+        min_fit: float,
+        /,
     ) -> tuple[_Bytes, _Floats, list[int], _Floats]: ...
 
 LANES: int

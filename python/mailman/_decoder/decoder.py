@@ -74,7 +74,14 @@ class Backend(Protocol):
     def with_channel(self, channel: _native.Channel, /) -> Backend: ...
 
     def run(
-        self, samples: NDArray[Any], result: Result, list_size: int, history: list[int], enough: float, min_fit: float, /
+        self,
+        samples: NDArray[Any],
+        result: Result,
+        list_size: int,
+        history: list[int],
+        enough: float,
+        min_fit: float,
+        /,
     ) -> tuple[Symbols, Floats, list[int], Floats]:
         """Returns (frames, words, k) messages, (frames, width) values, the history, and gaps."""
 
@@ -182,7 +189,11 @@ class Decoder:
         return messages[..., 0, :], values[..., 0]
 
     def report(
-        self, y: ArrayLike, measure: str = "margin", false_alarm: float | None = None, enough: float | None = None
+        self,
+        y: ArrayLike,
+        measure: str = "margin",
+        false_alarm: float | None = None,
+        enough: float | None = None,
     ) -> Report:
         """The messages, with each one's reliability, gap and fit, in one call.
 
@@ -247,7 +258,14 @@ class Decoder:
         """
         return self._run(y, Result.extrinsic_llrs if extrinsic else Result.code_llrs)[1]
 
-    def _run(self, y: ArrayLike, result: Result, size: int = 1, enough: float = math.inf, min_fit: float = -1) -> tuple[Symbols, Floats, Floats]:
+    def _run(
+        self,
+        y: ArrayLike,
+        result: Result,
+        size: int = 1,
+        enough: float = math.inf,
+        min_fit: float = -1,
+    ) -> tuple[Symbols, Floats, Floats]:
         """Messages, values and gaps."""
         frames = Frames(y, self._channel, self._fitted)
         history: list[int] = []

@@ -155,10 +155,11 @@ void bind_channel(py::module_& module) {
         .def("inspect", [](detail::ChanceWatch& watch, Self fitted, const py::array& samples,
                            const std::function<double(py::bytes)>& fit_of) {
             const size_t size = fitted.metric->frame_bytes;
-            return watch.inspect(*fitted.metric, samples.data(), samples.nbytes() / size,
-                                 [&](const void* frame, double /*least*/) {
-                                     return fit_of(py::bytes(static_cast<const char*>(frame), size));
-                                 });
+            return watch.inspect(
+                *fitted.metric, samples.data(), samples.nbytes() / size,
+                [&](const void* frame, double /*least*/) {
+                    return fit_of(py::bytes(static_cast<const char*>(frame), size));
+                });
         });
 
     py::class_<detail::SampleWatch>(module, "SampleWatch")

@@ -90,7 +90,8 @@ void bind_code(py::module_& module) {
             "with_roots",
             [](const Code& code, size_t field, size_t checks, Elements locators,
                Elements multipliers) {
-                return code.with_roots({field, checks, std::move(locators), std::move(multipliers)});
+                return code.with_roots(
+                    {field, checks, std::move(locators), std::move(multipliers)});
             },
             slow)
         .def("roots", &roots, slow)

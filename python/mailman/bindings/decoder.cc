@@ -37,7 +37,7 @@ py::tuple run(const Decoder& decoder, const py::array& samples, Result result, s
             decoder.code_llrs(view, floats, result == Result::extrinsic_llrs, &history, bounds);
         } else {
             decoder.decode_with_reliability(view, result, symbols, floats, &history, bounds,
- {enough, min_fit});
+                                            {enough, min_fit});
         }
     }
     return py::make_tuple(messages, values, history, gaps);

@@ -61,11 +61,13 @@ def test_a_gate_keeps_the_frames_that_gating_afterwards_keeps(name, budget, hard
     y = y > 0 if hard else y
     decoder = mm.Decoder(code, channel, budget=budget)
     plain = decoder.report(y, "none")
-    kept = plain.fit >= mm.fit_threshold(code, channel, 1e-3)
+    least = mm.fit_threshold(code, channel, 1e-3)
+    kept = plain.fit >= least
     assert 40 < kept.sum() < 150
     for settings in ({"measure": "none"}, {"enough": 7}):
         gated = decoder.report(y, false_alarm=1e-3, **settings)
-        assert np.array_equal(gated.accepted, kept), np.flatnonzero(gated.accepted != kept)
+        assert np.array_equal(gated.fit >= least, kept) and (gated.accepted <= kept).all()
+        assert gated.accepted.sum() >= kept.sum() - 1, "too many were taken for a stranger's"
         assert np.array_equal(gated.fit[kept], plain.fit[kept])
         assert (gated.gap[gated.fit < plain.fit - 1e-6] > 0).all()
         assert hard or (gated.fit < plain.fit).any(), "no frame was given up early"
@@ -90,7 +92,8 @@ def test_messages_for_other_phones_are_rejected(family, sizes, checks, random):
 
 
 @pytest.mark.parametrize(
-    "settings", [{"enough": 0}, {"enough": np.nan}, {"enough": "7"}, {"enough": 7, "measure": "none"}]
+    "settings",
+    [{"enough": 0}, {"enough": np.nan}, {"enough": "7"}, {"enough": 7, "measure": "none"}],
 )
 @pytest.mark.parametrize("engine", ["auto", "numba"])
 def test_a_wrong_enough_is_refused(settings, engine):

@@ -88,7 +88,10 @@ def test_every_engine_keeps_its_word_under_a_budget(name, budget, random):
         (mm.LLR(), ref.awkward(random, words)),
         (mm.LLR(), loud.astype(np.float32)),
         (mm.LogLikelihoods(), (loud[..., None] * [-1, 1]).astype(np.float32)),
-        *((each, ref.transmit(random, words, 2, each, 200)) for each in (mm.Erasure(), mm.Hard(0.2))),
+        *(
+            (each, ref.transmit(random, words, 2, each, 200))
+            for each in (mm.Erasure(), mm.Hard(0.2))
+        ),
     ]
     for channel, y in cases:
         for engine in ref.engines_for(code, channel):

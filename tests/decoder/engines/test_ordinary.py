@@ -150,10 +150,15 @@ def test_successive_cancellation(m, order, checks, ebn0, engine, budget, random,
             assert_as_likely(each, samples, theirs, budget, engine)
 
 
-@pytest.mark.parametrize("name, engine", [("nr_dci(40,216)", "polar"), ("lte_dci(27,200)", "listing")])
+@pytest.mark.parametrize(
+    "name, engine", [("nr_dci(40,216)", "polar"), ("lte_dci(27,200)", "listing")]
+)
 def test_a_saved_control_code_keeps_its_engine(name, engine, tmp_path):
     named(name).save(tmp_path / "code.m")
-    assert mm.Decoder(mm.Code.from_file(tmp_path / "code.m"), mm.LLR(), budget=99).plan.engine == engine
+    assert (
+        mm.Decoder(mm.Code.from_file(tmp_path / "code.m"), mm.LLR(), budget=99).plan.engine
+        == engine
+    )
 
 
 def test_only_what_the_generator_does_not_show_is_saved(tmp_path):

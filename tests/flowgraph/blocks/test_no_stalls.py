@@ -111,7 +111,7 @@ def test_a_lock_loses_none_of_the_bursts_that_the_block_has_taken(random):
 
 def test_an_exception_in_a_python_block_ends_the_stream(monkeypatch, capfd):
     block = mm.ml_decoder_py(named("golay24"), mm.AWGN())
-    monkeypatch.setattr(block, "_decode", lambda *_: np.empty(2**60, np.uint8))
+    monkeypatch.setattr(block, "_decode", lambda *_: bytearray(2**60))
     graph = gr.top_block()
     graph.connect(flow.source(np.ones(24), repeat=True), block, blocks.null_sink(12))
     flow.run(graph)

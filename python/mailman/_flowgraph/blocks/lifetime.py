@@ -1,13 +1,17 @@
-"""Keeps a Python block alive while a flowgraph uses it.
+"""Keeps a Python block alive while a flowgraph uses it, and the flowgraph from waiting on it.
 
 GNU Radio holds only the block's C++ half, and crashes if the Python half has been collected.
 """
 
 import threading
+import traceback
 from typing import Any
+
+from gnuradio import gr
 
 from .. import _native_blocks
 
+_WORK_DONE = -1
 _lock = threading.Lock()
 _connected: dict[int, tuple[Any, int]] = {}
 
@@ -38,3 +42,12 @@ class KeptAlive:
         with _lock:
             _connected[id(self)] = self, self._unconnected_owners
         return self.gateway.to_basic_block()
+
+    def handle_general_work(self, *arguments: Any) -> Any:
+        """The scheduler calls work through this. An exception would end only the block's thread."""
+        try:
+            return super().handle_general_work(*arguments)  # type: ignore[misc]
+        except Exception as error:
+            cause = "".join(traceback.format_exception_only(error)).strip()
+            gr.logger(self.gateway.alias()).error(f"the stream ends here: {cause}")
+            return _WORK_DONE
