@@ -49,16 +49,13 @@ def _theirs(peer: Peer, outer: mm.Code | None) -> Receiver:
 
 def _ours(decoder: mm.Decoder, false_alarm: float) -> Receiver:
     code, gated = decoder.code, false_alarm < 1
-    least = mm.fit_threshold(code, mm.AWGN(), false_alarm) if gated else -1
 
     def run(y: Array) -> Array:
         """The messages, and if gated a last column that says whether each fits."""
-        messages: Array = decoder.decode(y)
         if not gated:
-            return messages
-        match = np.einsum("ij,ij->i", y, code.encode(messages) * np.float32(2) - 1)
-        fits = match >= least * np.sqrt(code.n * np.einsum("ij,ij->i", y, y))
-        return np.column_stack([messages, fits])
+            return np.asarray(decoder.decode(y))
+        report = decoder.report(y, "none", false_alarm)
+        return np.column_stack([report.messages, report.accepted])
 
     def judge(output: Array, messages: Array) -> tuple[Array, Array]:
         accepted = output[:, code.k :].all(axis=1)

@@ -29,6 +29,11 @@ def sigma_at(code: mm.Code, ebn0: float) -> float:
     return float((code.n / code.k / 2 / 10 ** (ebn0 / 10)) ** 0.5)
 
 
+def messages_of(code: mm.Code, frames: int) -> Array:
+    """Those that noisy() sends."""
+    return np.random.default_rng(1).integers(0, 2, (frames, code.k))
+
+
 def noisy(code: mm.Code, frames: int, ebn0: float = 3.0) -> Array:
     """BPSK samples of random codewords."""
     random = np.random.default_rng(1)
@@ -142,7 +147,7 @@ class CppDecoder:
     def __del__(self) -> None:
         native("close_decoder", self._handle)
 
-    def decode(self, y: Array, step: int) -> Array:
+    def decode(self, y: Array, step: int, times: Array | None = None) -> Array:
         messages = np.empty((len(y), self._k), np.uint8)
-        native("decode_in_steps", self._handle, y, len(y), step, messages)
+        native("decode_in_steps", self._handle, y, len(y), step, messages, times)
         return messages

@@ -35,7 +35,7 @@ SECTIONS = {
         deadlines.lone_frames,
         deadlines.shortcuts,
         search.search,
-        search.listing,
+        search.algebraic,
         search.polar,
         search.osd,
         search.ft8,

@@ -1,4 +1,4 @@
-"""The search, listing and polar engines: their time and proofs, a peer, and off-air FT8."""
+"""The search, listing and polar engines: their time and proofs, two peers, and off-air FT8."""
 
 import os
 import subprocess
@@ -9,24 +9,19 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import mailman as mm
-from harness import DATA, Array, blas, has_data, noisy, race, sigma_at, table
+from harness import DATA, Array, has_data, messages_of, noisy, race, sigma_at, table
 
 named = mm.Code.named
 CASES = [
     ("bch(63,30)", 3, None),
-    ("bch(63,39)", 3, None),
-    ("bch(63,45)", 3, None),
     ("bch(127,106)", 4, 2**20),
+    ("ebch(128,64)", 3, 2**12),
     ("ebch(128,64)", 3, 2**20),
     ("ebch(128,64)", 2, 2**20),
-    ("ebch(128,64)", 2, 2**24),
-]
-CHAINS = [
-    ("lte_dci(27,144)", 1.55, 2**20),
-    ("lte_dci(27,144)", 3, 2**20),
-    ("lte_dci(24,120)", 3, 2**20),
-    ("lte_dci(24,1728)", 3, 2**20),
-    ("lte_conv(40)", 2.15, None),
+    ("lte_dci(27,144)", 2, 2**12),
+    ("lte_dci(27,144)", 2, 2**20),
+    ("nr_dci(40,216)", 2, 2**12),
+    ("nr_dci(40,216)", 2, 2**20),
 ]
 POLAR = [
     ("nr_dci(40,216)", 2**12, (1.5, 2.5, 3.5, None)),
@@ -46,75 +41,51 @@ def _label(budget: int | None) -> str:
     return f"2^{budget.bit_length() - 1}" if budget else "none"
 
 
-def _alone(decoder: mm.Decoder, y: Array) -> Array:
-    """Nanoseconds for each frame, in a call of its own."""
-    times = [time.perf_counter()]
-    for frame in y:
-        decoder.decode(frame)
-        times.append(time.perf_counter())
-    return np.asarray(np.diff(times) * 1e9)
-
-
 def search() -> None:
-    golay = named("golay24")
-    unit = blas(golay, noisy(golay, 4096))
-
     def row(name: str, ebn0: float, budget: int | None) -> list[object]:
         code = named(name)
-        decoder = mm.Decoder(code, mm.AWGN(), budget=budget)
-        y = noisy(code, {2: 1000, 3: 4000 if budget else 20000, 4: 20000}[int(ebn0)], ebn0)
-        noise, few = noisy(code, 32, -60), y[: len(y) // 8]
-        entrants = {
-            "unit": unit,
-            "mean": (lambda: decoder.decode(y), len(y)),
-            "margin": (lambda: decoder.decode_with_reliability(few), len(few)),
-            "noise": (lambda: decoder.decode(noise), len(noise)),
-        }
-        t = race(entrants, 0, rounds=3)
-        proved = (decoder.decode_with_reliability(y, "gap")[1] == 0).mean()
-        slow = float(np.percentile(_alone(decoder, y[:4000]), 99))
-        units = [each / t["unit"] for each in (t["mean"], slow, t["margin"], t["noise"])]
-        return [f"`{name}`", ebn0, _label(budget), f"{proved:.2%}", t["mean"] / 1e3, *units]
+        decoder, y = mm.Decoder(code, mm.AWGN(), budget=budget), noisy(code, 4000, ebn0)
+        report = decoder.report(y, "none")
+        wrong = (report.messages != messages_of(code, len(y))).any(axis=1).mean()
+        micros = race({"": (partial(decoder.decode, y), len(y))}, 0, 3, time.thread_time)[""] / 1e3
+        shares = f"{(report.gap == 0).mean():.1%}", f"{wrong:.2%}"
+        return [f"`{name}`", ebn0, _label(budget), decoder.plan.engine, *shares, micros]
 
-    header = ["Code", "Eb/N0, dB", "Budget", "Proved", "Mean, us", "Mean, units"]
-    header += ["99th percentile", "With the margin", "Pure noise"]
-    table("Searching", header, (row(*case) for case in CASES))
+    header = ["Code", "Eb/N0, dB", "Budget", "Engine", "Proved", "Wrong", "Mean, us"]
+    table("Long codes", header, (row(*case) for case in CASES))
 
 
-def listing() -> None:
-    golay = named("golay24")
-    unit = blas(golay, noisy(golay, 4096))
+def algebraic() -> None:
+    """On bchlib's home ground: hard bytes with as many errors as it can correct."""
+    import bchlib
 
-    def row(name: str, ebn0: float, budget: int | None) -> list[object]:
-        code = named(name)
-        start = time.perf_counter()
-        decoder = mm.Decoder(code, mm.AWGN(), budget=budget)
-        planning = time.perf_counter() - start
-        other = mm.Decoder(code, mm.AWGN(), "search" if budget else "trellis", budget=budget)
-        y, noise = noisy(code, 4000, ebn0), noisy(code, 32, -60)
-        entrants = {
-            "unit": unit,
-            "mean": (lambda: decoder.decode(y), len(y)),
-            "other": (lambda: other.decode(y[:64]), 64),
-            "margin": (lambda: decoder.decode_with_reliability(y[:32]), 32),
-            "noise": (lambda: decoder.decode(noise), len(noise)),
-        }
-        t = race(entrants, 0, rounds=3)
-        proved = (decoder.decode_with_reliability(y, "gap")[1] == 0).mean()
-        units = [t[each] / t["unit"] for each in ("mean", "other", "margin", "noise")]
-        return [
-            f"`{name}`",
-            ebn0,
-            _label(budget),
-            f"{proved:.2%}",
-            t["mean"] / 1e3,
-            *units,
-            planning,
-        ]
+    def row(m: int, polynomial: int, errors: int, size: int) -> list[object]:
+        peer, random = bchlib.BCH(errors, prim_poly=polynomial), np.random.default_rng(1)
+        full = named(f"bch({2**m - 1},{2**m - 1 - peer.ecc_bits})")
+        code = full.shortened(full.k - 8 * size)
+        sent = random.integers(0, 2, (2000, code.k), np.uint8)
+        ranks = random.permuted(np.tile(np.arange(code.n), (len(sent), 1)), axis=1)
+        y = code.encode(sent) ^ (ranks < errors)
+        rows = [bytes(each) for each in np.packbits(y, axis=1)]
+        packed = [(each[:size], each[size:].ljust(peer.ecc_bytes, b"\0")) for each in rows]
 
-    header = ["Code", "Eb/N0, dB", "Budget", "Proved", "Mean, us", "Mean, units"]
-    header += ["Search or trellis", "With the margin", "Pure noise", "Planning, s"]
-    table("Listing", header, (row(*case) for case in CHAINS))
+        def theirs() -> list[bytearray]:
+            found = []
+            for data, checks in packed:
+                peer.decode(data, checks)
+                peer.correct(message := bytearray(data), bytearray(checks))
+                found.append(message)
+            return found
+
+        ours = partial(mm.Decoder(code, mm.Hard(), budget=2**20).decode, y)
+        t = race({"ours": (ours, len(y)), "theirs": (theirs, len(y))}, 1, 3, time.thread_time)
+        their_bits = np.unpackbits(np.array(theirs(), np.uint8), axis=1)
+        wrong = [(bits != sent).any(axis=1).sum() for bits in (ours(), their_bits)]
+        return [f"({code.n},{code.k})", errors, t["ours"] / 1e3, t["theirs"] / 1e3, *wrong]
+
+    cases = [(7, 0x89, 10, 8), (8, 0x11D, 6, 25), (10, 0x409, 16, 96)]
+    header = ["BCH code", "Errors", "Ours, us", "bchlib, us", "Ours wrong", "bchlib wrong"]
+    table("Hard decisions beside bchlib", header, (row(*case) for case in cases))
 
 
 def polar() -> None:

@@ -2,7 +2,6 @@
 
 import doctest
 import importlib
-import os
 import pkgutil
 import re
 import subprocess
@@ -59,8 +58,17 @@ def test_cpp_examples_are_the_ones_that_the_package_test_builds():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
-        assert os.path.exists(page.parent / target), target
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_index_has_every_page():
+    index = (ROOT / "docs/index.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"({page.name})" not in index] == ["index.md"]
 
 
 def test_the_manual_names_each_block_as_the_editor_does():

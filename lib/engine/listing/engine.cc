@@ -1,6 +1,8 @@
 // The listing engine serves a binary code that is a few checks inside a small trellis, such as a
 // CRC inside a convolutional code. It lists the trellis's paths, cheapest first, until one passes
-// the checks.
+// the checks. Viterbi's algorithm runs backwards, with one frame's states in the lanes. A
+// tail-biting code takes one pass with an open end, which bounds every start state, and one more
+// for each state that could still matter.
 #include <cfloat>
 #include <cmath>
 

@@ -5,6 +5,10 @@
 // turned, and M the codebook. Its appendix factors M as U P. Here sections.h is V U, and plan.h is
 // P. Soft samples and lists are its section II-B, erasures II-C, and ISI II-E; channels differ only
 // in V. python/mailman/_decoder/_numba/product.py is the same product without the speed-ups.
+//
+// Those are: tables sized for the first-level cache (shape.h), groups of words that share sections,
+// a first pass in small integers (kernels.h), one sum for a word and its complement where the code
+// has the all-ones word, and codewords in the lanes for a lone frame (nibbles.h).
 #include <array>
 #include <cmath>
 #include <utility>

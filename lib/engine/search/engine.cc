@@ -1,5 +1,10 @@
 // The search engine serves binary linear codes on channels whose cost is a sum over bits. It does
 // little work on a good frame, and knows when it is done.
+//
+// It sorts a frame's positions by reliability, with frames in the lanes, and reduces the parity
+// checks so that they sit on the least reliable independent ones (basis.h). Each pattern of flips
+// on the other k gives one codeword. The walk visits those under a rising ceiling on cost, until
+// that reaches the best word's; what is left when the budget ends is the gap (walk.h).
 #include "engine/search/engine.h"
 
 #include <cmath>

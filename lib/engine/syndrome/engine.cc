@@ -1,5 +1,6 @@
 // The syndrome engine: on the hard channel, the nearest codeword is the frame less the lightest
-// error pattern with the frame's syndrome.
+// error pattern with the frame's syndrome. The paper finds that row by a Mailman product; indexing
+// gives the same row.
 #include <cmath>
 #include <mutex>
 

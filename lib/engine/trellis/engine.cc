@@ -1,4 +1,10 @@
 // The trellis engine serves linear codes and their cosets, at about q^min(k, n - k) a frame.
+//
+// For each run of positions it keeps only the cheapest pattern of each partial syndrome, and it
+// joins runs two at a time (tree.h), in a good order (order.h) and the cheapest tree of joins
+// (sectioning.h). With ISI the order is fixed, and each term has its own copies of its symbols,
+// tied by checks. Short lists come from a beam, long ones from detours off the best path, and sums
+// from the sum-product algorithm.
 #include <cmath>
 #include <optional>
 

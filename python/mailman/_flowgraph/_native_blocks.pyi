@@ -53,6 +53,7 @@ class ml_decoder(_Controlled, gr.sync_decimator):
         threads: int,
         length_tag: str,
         budget: int,
+        enough: float,
         /,
     ) -> None: ...
 
@@ -67,6 +68,7 @@ class ml_decoder_stream(_Controlled, gr.block):
         threads: int,
         length_tag: str,
         budget: int,
+        enough: float,
         /,
     ) -> None: ...
 
@@ -126,6 +128,7 @@ class burst_decoder(_Controlled, gr.sync_block):
         engine: str,
         threads: int,
         budget: int,
+        enough: float,
         /,
     ) -> None: ...
     def set_min_fit(self, min_fit: float) -> None: ...
@@ -140,6 +143,7 @@ class pdu_decoder(_Controlled, gr.block):
         engine: str,
         threads: int,
         budget: int,
+        enough: float,
         /,
     ) -> None: ...
     def error_count(self) -> int: ...

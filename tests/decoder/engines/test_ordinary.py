@@ -1,4 +1,4 @@
-"""At any budget, the decision is at least as likely as a codeword that the ordinary decoder finds."""
+"""At any budget, the decision is as likely as any codeword that the ordinary decoder finds."""
 
 import pickle
 

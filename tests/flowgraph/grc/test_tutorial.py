@@ -1,4 +1,4 @@
-"""The tutorial's shell commands, as they are written, in a folder that looks like a clone."""
+"""Two guides' shell commands, as they are written, in a folder that looks like a clone."""
 
 import os
 import re
@@ -17,7 +17,8 @@ pytestmark = pytest.mark.slow
 ROOT = Path(__file__).resolve().parents[3]
 COMMANDS = [
     line
-    for block in re.findall(r"(?ms)^```sh\n(.*?)^```", (ROOT / "docs/tutorial.md").read_text())
+    for guide in ("docs/tutorial.md", "docs/experiment.md")
+    for block in re.findall(r"(?ms)^```sh\n(.*?)^```", (ROOT / guide).read_text())
     for line in block.splitlines()
 ]
 

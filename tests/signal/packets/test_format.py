@@ -1,4 +1,4 @@
-"""The format on the air, against docs/packets.md and a stored recording."""
+"""The format on the air, against docs/formats.md and a stored recording."""
 
 import binascii
 from pathlib import Path

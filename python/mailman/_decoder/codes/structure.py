@@ -88,7 +88,7 @@ class Structure(NamedTuple):
         )
         return Structure(n, inner, places, roots)
 
-    def binary(self, bit_values: Symbols, products: Symbols) -> Structure:
+    def binary(self, bit_values: NDArray[Any], products: Symbols) -> Structure:
         """For the code that has each symbol as bits of these values."""
         n, roots = self.n * len(bit_values), self.roots
         if roots is None or len(bit_values) == 1:

@@ -1,4 +1,4 @@
-"""The experiment's bursts, as docs/experiment.md defines them. Recordings depend on all of it."""
+"""The experiment's bursts, as docs/formats.md defines them. Recordings depend on all of it."""
 
 import zlib
 from functools import cache

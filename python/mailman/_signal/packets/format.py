@@ -1,4 +1,4 @@
-"""The packet formats, as docs/packets.md defines them. Recordings depend on all of it."""
+"""The packet formats, as docs/formats.md defines them. Recordings depend on all of it."""
 
 import zlib
 from functools import lru_cache
