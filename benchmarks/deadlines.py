@@ -172,20 +172,29 @@ def shortcuts() -> None:
 
         return call, entrant[1]
 
-    best = {shortcut: (0.0, "") for shortcut in _native.SHORTCUTS}
+    def saved(bit: int, entrant: Entrant, seconds: float) -> float:
+        sides = {"on": without(0, entrant), "off": without(1 << bit, entrant)}
+        on, off = cpu_race(sides, seconds, 5).values()
+        _native.switch_off_shortcuts(0)
+        return 1 - on / off
+
+    ways: dict[str, Entrant] = {}
     for name in catalog_names():
         code = named(name)
         y = noisy(code, min(2**13, 2**18 // code.n))
         for engine in ("auto", "mailman")[: 2 if code.k <= 16 else code.n - code.k <= 24]:
-            decoder = mm.Decoder(code, mm.AWGN(), engine)
-            ways = {"": sized(decoder.decode, y, 0.001)}
+            ways[f"`{name}`, {engine}"] = sized(
+                mm.Decoder(code, mm.AWGN(), engine).decode, y, 0.001
+            )
             if code.is_linear and not code.offset.any():
-                ways[", alone"] = sized(partial(CppDecoder(code, engine).decode, step=1), y, 0.001)
-            for way, entrant in ways.items():
-                offs = {each: without(1 << i, entrant) for i, each in enumerate(best)}
-                t = cpu_race({"": without(0, entrant), **offs}, 0, 7)
-                for each in best:
-                    best[each] = max(best[each], (1 - t[""] / t[each], f"`{name}`, {engine}{way}"))
-            _native.switch_off_shortcuts(0)
-    rows = ([name, f"{share:.0%}", where] for name, (share, where) in best.items())
+                alone = partial(CppDecoder(code, engine).decode, step=1)
+                ways[f"`{name}`, {engine}, alone"] = sized(alone, y, 0.001)
+
+    def row(bit: int, shortcut: str) -> list[object]:
+        """The best of many short races is partly luck, so the leaders run again."""
+        leaders = sorted(ways, key=lambda way: -saved(bit, ways[way], 0))[:4]
+        share, way = max((saved(bit, ways[way], 0.4), way) for way in leaders)
+        return [shortcut, f"{share:.0%}", way]
+
+    rows = (row(*each) for each in enumerate(_native.SHORTCUTS))
     table("The most time that each shortcut saves", ["Shortcut", "Saves", "On"], rows)

@@ -2,6 +2,7 @@
 #include <gnuradio/mailman/pdu_decoder.h>
 
 #include <atomic>
+#include <deque>
 
 #include "blocks/guard.h"
 #include "blocks/packets.h"
@@ -48,24 +49,30 @@ public:
         message_port_register_in(port_);
         message_port_register_out(port_);
         message_port_register_out(error_port_);
-        set_msg_handler(port_, [this](const pmt::pmt_t& message) {
-            try {
-                const InterruptScope scope = ending_at_stop();
-                decode(message);
-            } catch (const boost::thread_interrupted&) {
-                _post(port_, message);  // after a lock(), the block goes on with its queue
-                throw;
-            } catch (const std::exception& error) {
-                report(message, error.what());
-            }
-            // The scheduler would empty the whole queue before it looked for a stop() or lock().
-            boost::this_thread::interruption_point();
-        });
+        set_msg_handler(port_, [this](const pmt::pmt_t& message) { take(message); });
     }
 
     uint64_t error_count() const override { return errors_; }
 
 private:
+    /// A PDU that a lock() cuts short waits here, so that it keeps its place among the others.
+    void take(const pmt::pmt_t& message) {
+        if (message != reminder_) waiting_.push_back(message);
+        const InterruptScope scope = ending_at_stop();
+        for (; !waiting_.empty(); waiting_.pop_front()) {
+            try {
+                // The scheduler would empty its whole queue before it looked for a stop().
+                poll_interrupt();
+                decode(waiting_.front());
+            } catch (const boost::thread_interrupted&) {
+                _post(port_, reminder_);
+                throw;
+            } catch (const std::exception& error) {
+                report(waiting_.front(), error.what());
+            }
+        }
+    }
+
     void decode(const pmt::pmt_t& message) {
         const Samples samples = samples_of(message, live_.get());
         for (auto rest = pmt::car(message); !pmt::is_null(rest); rest = pmt::cdr(rest)) {
@@ -88,6 +95,8 @@ private:
 
     const pmt::pmt_t port_ = pmt::intern("pdus");
     const pmt::pmt_t error_port_ = pmt::intern("errors");
+    const pmt::pmt_t reminder_ = pmt::cons(pmt::PMT_NIL, pmt::PMT_NIL);  // known by its address
+    std::deque<pmt::pmt_t> waiting_;
     std::atomic<uint64_t> errors_{0};
     Packets packets_;
 };

@@ -17,8 +17,11 @@ public:
 
     /// The number of elements other than 0.
     size_t order() const { return logs_.size() - 1; }
-    /// Of one fixed primitive element. The exponent is under twice the order.
+    /// Of one fixed primitive element. The exponent is a sum of two logarithms at most.
     Element power(size_t exponent) const { return powers_[exponent]; }
+
+    /// With the logarithm of 0 in a sum, power() gives 0.
+    uint16_t log(Element a) const { return logs_[a]; }
 
     Element multiply(Element a, Element b) const { return powers_[logs_[a] + logs_[b]]; }
     Element invert(Element a) const { return powers_[order() - logs_[a]]; }

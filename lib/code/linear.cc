@@ -143,8 +143,12 @@ void Linear::recover(const uint8_t* word, uint8_t* message) const {
     std::array<uint8_t, limits::length> scratch;  // NOLINT(*-member-init): filled just below
     uint8_t* symbols = inverse_ ? scratch.data() : message;
     const size_t k = information_set_.size();
+    const size_t* positions = information_set_.data();
+    const uint8_t* offset = offset_.data();
+    const bool by_xor = field().adds_by_xor();
     for (size_t i = 0; i < k; ++i) {
-        symbols[i] = field().subtract(word[information_set_[i]], offset_[information_set_[i]]);
+        const size_t at = positions[i];
+        symbols[i] = by_xor ? word[at] ^ offset[at] : field().subtract(word[at], offset[at]);
     }
     if (!inverse_) return;
     std::fill_n(message, k, 0);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cfloat>
 #include <cmath>
+#include <utility>
 
 #include "support/interrupt.h"
 
@@ -30,6 +31,7 @@ void Findings::start(const Job& job, const CostBlock& block, size_t lane) {
     floor_ = rivals_floor_ = 0;
     proved_ = has_rivals_ = false;
     costs_.clear();
+    encoded_ = SIZE_MAX;
     if (job.decided == nullptr) return;
     std::copy_n(job.decided + lane * k_, k_, draft());
     proved_ = propose();
@@ -79,7 +81,12 @@ const uint8_t* Findings::message() {
 }
 
 const uint8_t* Findings::word() {
-    code_.encode(message(), word_.data());
+    message();
+    return word_at(decision_);
+}
+
+const uint8_t* Findings::word_at(size_t index) {
+    if (std::exchange(encoded_, index) != index) code_.encode(message_at(index), word_.data());
     return word_.data();
 }
 
@@ -90,7 +97,7 @@ double Findings::cost() {
 
 double Findings::cost_at(size_t index) {
     while (costs_.size() <= index) {
-        code_.encode(message_at(costs_.size()), word_.data());
+        word_at(costs_.size());
         std::array<double, 4> sums{};  // side by side, so that no addition waits for the last
         const size_t n = word_.size();
         for (size_t i = 0; i + sums.size() <= n; i += sums.size()) {

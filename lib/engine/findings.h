@@ -62,6 +62,7 @@ public:
 
 private:
     const uint8_t* message_at(size_t index) const { return &messages_[index * k_]; }
+    const uint8_t* word_at(size_t index);
     double cost_at(size_t index);
     void rank_rivals();
     float margin();
@@ -84,6 +85,7 @@ private:
     std::vector<double> costs_;  // of the first messages; the others' are worked out when needed
     std::vector<size_t> rivals_;
     std::vector<uint8_t> word_;
+    size_t encoded_ = 0;  // the message whose word that is
 };
 
 }  // namespace gr::mailman::detail

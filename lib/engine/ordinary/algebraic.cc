@@ -1,6 +1,8 @@
 #include "engine/ordinary/algebraic.h"
 
 #include <algorithm>
+#include <cfloat>
+#include <cstring>
 #include <map>
 #include <numeric>
 #include <utility>
@@ -8,7 +10,7 @@
 namespace gr::mailman::detail {
 namespace {
 
-constexpr size_t kVectorElements = 8;
+constexpr size_t kPackedChecks = sizeof(AlgebraicPlan::Checks) / sizeof(BinaryField::Element);
 
 Linear at_positions(const Linear& code, const std::vector<size_t>& positions) {
     std::vector<uint8_t> offset;
@@ -21,73 +23,92 @@ Linear at_positions(const Linear& code, const std::vector<size_t>& positions) {
 
 AlgebraicPlan::AlgebraicPlan(const Linear& code, const Roots& roots)
     : code(code),
+      n(code.offset().size()),
       field(roots.field),
       checks(roots.checks),
-      located(roots.located(code.offset().size())),
+      starts(1),
+      punctured(roots.punctured(n)),
+      located(roots.located(n)),
       core(at_positions(code, located)),
-      stride(divide_up(checks, kVectorElements) * kVectorElements),
-      syndromes(code.offset().size() * stride) {
-    std::map<Element, std::vector<Bit>> bits;
+      syndromes(divide_up(checks, kPackedChecks) * n) {
+    std::map<Element, std::vector<size_t>> bits;
     for (const size_t i : roots.located(roots.locators.size()))
-        bits[roots.locators[i]].push_back({i, roots.multipliers[i]});
-    for (auto& [locator, own] : bits) symbols.push_back({locator, std::move(own)});
+        bits[roots.locators[i]].push_back(i);
+    for (const auto& [locator, own] : bits) {
+        locators.push_back(locator);
+        for (const size_t i : own) {
+            positions.push_back(std::min(i, n));
+            multipliers.push_back(roots.multipliers[i]);
+        }
+        starts.push_back(positions.size());
+    }
     for (const size_t i : located) {
         Element term = roots.multipliers[i];
         for (size_t j = 0; j < checks; ++j, term = field.multiply(term, roots.locators[i]))
-            syndromes[i * stride + j] = term;
+            syndromes[j / kPackedChecks * n + i] |= Checks{term} << j % kPackedChecks * 16;
+    }
+    for (size_t power = 1; power <= checks; ++power) {
+        for (const Element locator : locators)
+            exponents.push_back(power * field.log(field.invert(locator)) % field.order());
     }
 }
 
 AlgebraicDecoder::AlgebraicDecoder(const AlgebraicPlan& plan)
     : plan_(plan),
-      sliced_(plan.code.offset().size()),
-      syndromes_(plan.stride),
-      values_(plan.symbols.size()),
-      weights_(plan.symbols.size()) {
-    for (const auto& symbol : plan.symbols) {
-        if (symbol.bits.back().position >= sliced_.size()) punctured_.push_back(symbol.locator);
-    }
-}
+      leans_(plan.n + 1),
+      sliced_(plan.n + 1),
+      ones_(plan.n + 1),
+      syndromes_(plan.syndromes.size() / plan.n * kPackedChecks),
+      values_(plan.symbols()),
+      weights_(plan.symbols()) {}
 
 double AlgebraicDecoder::cycles(const Roots& roots) {
-    constexpr double kPositionCycles = 15;
+    constexpr double kPositionCycles = 20;
     const auto n = static_cast<double>(roots.locators.size());
     const auto checks = static_cast<double>(roots.checks);
-    return kPositionCycles * n + (n + 2 * checks) * checks;
+    return kPositionCycles * n + (n / 2 + 2 * checks) * checks;
 }
 
-void AlgebraicDecoder::flip(size_t position) {
-    const size_t stride = plan_.stride;
-    const Element* own = &plan_.syndromes[position * stride];
-    Element* sums = syndromes_.data();
-    for (size_t j = 0; j < stride; ++j) sums[j] ^= own[j];
+/// A bit becomes 1 where it leans that way by more than `tie`.
+void AlgebraicDecoder::slice(float tie) {
+    const size_t n = plan_.n;
+    const uint8_t* offset = plan_.code.offset().data();
+    uint16_t* ones = ones_.data();
+    size_t count = 0;
+    for (size_t i = 0; i < n; ++i) {
+        const uint8_t bit = leans_[i] > tie ? 1 : 0;
+        sliced_[i] = bit;
+        ones[count] = i;
+        count += bit ^ offset[i];
+    }
+    for (size_t part = 0; part * kPackedChecks < syndromes_.size(); ++part) {
+        const AlgebraicPlan::Checks* columns = &plan_.syndromes[part * n];
+        AlgebraicPlan::Checks sum = 0;
+        for (size_t i = 0; i < count; ++i) sum ^= columns[ones[i]];
+        std::memcpy(&syndromes_[part * kPackedChecks], &sum, sizeof sum);
+    }
 }
 
 void AlgebraicDecoder::decode(Findings& findings) {
-    std::fill(syndromes_.begin(), syndromes_.end(), 0);
-    blanks_.clear();
+    size_t blanks = 0;
+    for (size_t i = 0; i < plan_.n; ++i) {
+        leans_[i] = findings.cost_of(i, 0) - findings.cost_of(i, 1);
+        blanks += leans_[i] == 0 ? 1 : 0;
+    }
+    slice(0);
+    attempt(plan_.punctured, findings);
+    if (blanks == 0 || findings.is_proved()) return;
     erased_.clear();
-    for (const auto& symbol : plan_.symbols) {
-        bool is_erased = false;
-        for (const auto [i, multiplier] : symbol.bits) {
-            const bool is_sent = i < sliced_.size();
-            const bool is_blank = is_sent && findings.cost_of(i, 0) == findings.cost_of(i, 1);
-            is_erased = is_erased || is_blank || !is_sent;
-            if (is_blank) blanks_.push_back(i);
-            if (!is_sent) continue;
-            sliced_[i] = findings.cost_of(i, 1) < findings.cost_of(i, 0) ? 1 : 0;
-            if (sliced_[i] != plan_.code.offset()[i]) flip(i);
-        }
-        if (is_erased) erased_.push_back(symbol.locator);
+    for (size_t s = 0; s < plan_.symbols(); ++s) {
+        if (std::any_of(&plan_.positions[plan_.starts[s]],
+                        &plan_.positions[plan_.starts[s + 1] - 1] + 1,
+                        [&](size_t i) { return leans_[i] == 0; }))
+            erased_.push_back(plan_.locators[s]);
     }
     attempt(erased_, findings);
-    if (blanks_.empty() || findings.is_proved()) return;
-    attempt(punctured_, findings);
-    for (const size_t i : blanks_) {
-        sliced_[i] = 1;
-        flip(i);
-    }
-    attempt(punctured_, findings);
+    if (findings.is_proved()) return;
+    slice(-FLT_MIN);
+    attempt(plan_.punctured, findings);
 }
 
 /// The polynomial with a root at the inverse of each wrong or erased symbol's locator.
@@ -125,12 +146,12 @@ bool AlgebraicDecoder::find_locator(const std::vector<Element>& erased) {
 }
 
 /// Flips the bits whose multipliers add up to `error`. Returns whether there are such.
-bool AlgebraicDecoder::correct(const AlgebraicPlan::Symbol& symbol, Element error) {
+bool AlgebraicDecoder::correct(size_t symbol, Element error) {
     for (size_t step = 1; error != 0; ++step) {  // in the order of a Gray code
-        if (lowest_bit(step) == symbol.bits.size()) return false;
-        const auto [position, multiplier] = symbol.bits[lowest_bit(step)];
-        error ^= multiplier;
-        if (position < word_.size()) word_[position] ^= 1;
+        const size_t bit = plan_.starts[symbol] + lowest_bit(step);
+        if (bit == plan_.starts[symbol + 1]) return false;
+        error ^= plan_.multipliers[bit];
+        word_[plan_.positions[bit]] ^= 1;
     }
     return true;
 }
@@ -138,12 +159,14 @@ bool AlgebraicDecoder::correct(const AlgebraicPlan::Symbol& symbol, Element erro
 void AlgebraicDecoder::attempt(const std::vector<Element>& erased, Findings& findings) {
     if (!find_locator(erased)) return;
     const BinaryField& field = plan_.field;
-    const std::vector<AlgebraicPlan::Symbol>& symbols = plan_.symbols;
-    // Chien's search, on the reversed polynomial, whose roots are the locators themselves.
-    std::fill(values_.begin(), values_.end(), 1);
+    const size_t symbols = plan_.symbols();
+    // Chien's search tries every symbol.
+    Element* values = values_.data();
+    std::fill_n(values, symbols, 1);
     for (size_t i = 1; i <= degree_; ++i) {
-        for (size_t s = 0; s < symbols.size(); ++s)
-            values_[s] = field.multiply(values_[s], symbols[s].locator) ^ locator_[i];
+        const uint16_t* exponents = &plan_.exponents[(i - 1) * symbols];
+        const size_t log = field.log(locator_[i]);
+        for (size_t s = 0; s < symbols; ++s) values[s] ^= field.power(log + exponents[s]);
     }
     if (static_cast<size_t>(std::count(values_.begin(), values_.end(), 0)) != degree_) return;
 
@@ -156,12 +179,12 @@ void AlgebraicDecoder::attempt(const std::vector<Element>& erased, Findings& fin
         if (j % 2 == 0) slope_[j] = locator_[j + 1];
     }
     word_ = sliced_;
-    for (size_t s = 0; s < symbols.size(); ++s) {
+    for (size_t s = 0; s < symbols; ++s) {
         if (values_[s] != 0) continue;
-        const Element root = field.invert(symbols[s].locator);
+        const Element root = field.invert(plan_.locators[s]);
         const Element below = field.multiply(root, field.evaluate(slope_.data(), degree_, root));
         const Element above = field.evaluate(evaluator_.data(), degree_, root);
-        if (!correct(symbols[s], field.multiply(above, field.invert(below)))) return;
+        if (!correct(s, field.multiply(above, field.invert(below)))) return;
     }
     for (size_t i = 0; i < plan_.located.size(); ++i) word_[i] = word_[plan_.located[i]];
     plan_.core.recover(word_.data(), findings.draft());
@@ -174,13 +197,20 @@ void AlgebraicDecoder::bound(Findings& findings) {
     const uint8_t* word = findings.word();
     size_t free = 0;
     float lightest = kInfinity;
-    for (size_t s = 0; s < weights_.size(); ++s) {
+    const size_t n = plan_.n;
+    const uint32_t* starts = plan_.starts.data();
+    const uint16_t* positions = plan_.positions.data();
+    for (size_t s = 0, bit = 0; s < weights_.size(); ++s) {
         float least = kInfinity;
-        for (const auto [i, multiplier] : plan_.symbols[s].bits)
-            least = std::min(least, i < sliced_.size() ? findings.cost_of(i, 1 - word[i]) : 0);
+        for (; bit < starts[s + 1]; ++bit) {
+            const size_t i = positions[bit];
+            least = std::min(least, i < n ? findings.cost_of(i, 1 - word[i]) : 0);
+        }
         weights_[s] = least;
-        free += least == 0 ? 1 : 0;
-        lightest = least == 0 ? lightest : std::min(lightest, least);
+    }
+    for (const float weight : weights_) {
+        free += weight == 0 ? 1 : 0;
+        if (weight < lightest && weight > 0) lightest = weight;
     }
     if (free > plan_.checks) return;
     // On hard bits this is the whole bound, and on a strong signal it is all that is needed.

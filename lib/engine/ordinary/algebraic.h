@@ -10,23 +10,25 @@ struct AlgebraicPlan {
 
     AlgebraicPlan(const Linear& code, const Roots& roots);
 
-    struct Bit {
-        size_t position;  ///< n or more if it is punctured
-        Element multiplier;
-    };
-    struct Symbol {
-        Element locator;
-        std::vector<Bit> bits;
-    };
+    /// Four checks, so that adding them takes one instruction.
+    using Checks = uint64_t;
+
+    size_t symbols() const { return locators.size(); }
 
     const Linear& code;
+    size_t n;
     BinaryField field;
     size_t checks;
-    std::vector<Symbol> symbols;
+    std::vector<Element> locators;  ///< of each symbol
+    /// Symbol s has the bits from starts[s] up to starts[s + 1] in the next two.
+    std::vector<uint32_t> starts;
+    std::vector<uint16_t> positions;  ///< n for a bit that is punctured
+    std::vector<Element> multipliers;
+    std::vector<Element> punctured;  ///< the locators of the symbols that have such a bit
     std::vector<size_t> located;
-    Linear core;                     ///< the code at those positions, which fix the message
-    size_t stride;                   ///< the checks, padded to whole vectors
-    std::vector<Element> syndromes;  ///< of each position, `stride` apart
+    Linear core;                      ///< the code at those positions, which fix the message
+    std::vector<Checks> syndromes;    ///< of each position, for the first four checks, and so on
+    std::vector<uint16_t> exponents;  ///< of each locator's inverse, then of its square, and so on
 };
 
 /// The Berlekamp-Massey decoder with erasures, for BCH codes and for Reed-Solomon codes as bits.
@@ -45,16 +47,16 @@ public:
 private:
     using Element = BinaryField::Element;
 
-    void flip(size_t position);
+    void slice(float tie);
     bool find_locator(const std::vector<Element>& erased);
-    bool correct(const AlgebraicPlan::Symbol& symbol, Element error);
+    bool correct(size_t symbol, Element error);
     void attempt(const std::vector<Element>& erased, Findings& findings);
 
     const AlgebraicPlan& plan_;
+    std::vector<float> leans_;  // towards a 1, at each position; then a 0 for punctured ones
     std::vector<uint8_t> sliced_;
     std::vector<uint8_t> word_;
-    std::vector<size_t> blanks_;
-    std::vector<Element> punctured_;
+    std::vector<uint16_t> ones_;
     std::vector<Element> erased_;
     std::vector<Element> syndromes_;
     // Polynomials, with the lowest power first.

@@ -29,13 +29,18 @@ private:
 
 }  // namespace
 
-MakeOrdinary cancellation_decoder(const Linear& code) {
-    if (code.polar_places().empty()) return {};
-    auto plan = std::make_shared<const PolarPlan>(PolarPlan::of(code));
-    if (!plan->is_polar()) return {};
-    return [plan, ahead = std::make_shared<const std::vector<float>>(costs_ahead(*plan))] {
-        return std::make_unique<Cancellation>(*plan, *ahead);
-    };
+std::vector<MakeOrdinary> cancellation_decoders(const std::vector<PolarPlan>& readings,
+                                                bool has_tree) {
+    std::vector<MakeOrdinary> decoders;
+    for (const PolarPlan& reading : readings) {
+        const bool is_best = &reading == &PolarPlan::best_of(readings);
+        if ((is_best ? has_tree : reading.is_reversed) || !reading.is_polar()) continue;
+        decoders.emplace_back([plan = std::make_shared<const PolarPlan>(reading),
+                               ahead = std::make_shared<std::vector<float>>(costs_ahead(reading))] {
+            return std::make_unique<Cancellation>(*plan, *ahead);
+        });
+    }
+    return decoders;
 }
 
 }  // namespace gr::mailman::detail

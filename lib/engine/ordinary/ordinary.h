@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "engine/findings.h"
+#include "engine/polar/plan.h"
 
 namespace gr::mailman::detail {
 
@@ -21,6 +22,8 @@ public:
 using MakeOrdinary = std::function<std::unique_ptr<Ordinary>()>;
 
 MakeOrdinary viterbi_decoder(const Linear& code);
-MakeOrdinary cancellation_decoder(const Linear& code);
+/// One for each reading that a textbook could take. The polar engine's own tree has the best one.
+std::vector<MakeOrdinary> cancellation_decoders(const std::vector<PolarPlan>& readings,
+                                                bool has_tree);
 
 }  // namespace gr::mailman::detail

@@ -14,13 +14,13 @@ constexpr double kMostDoubt = 0.06;
 // On hard bits the walk has no reliable positions to start from, so both bars are this much lower.
 constexpr double kHardFactor = 3;
 
-PolarPlan plan_of(const Linear& code) {
+std::vector<PolarPlan> readings_of(const Linear& code) {
     if (!code.has_all_polar_places()) {
         refuse(
             "it needs a code whose length is a power of two, or such a code punctured, shortened, "
             "repeated or with another in front");
     }
-    return PolarPlan::of(code);
+    return PolarPlan::readings(code);
 }
 
 class PolarEngine : public SearchEngine {
@@ -28,7 +28,8 @@ public:
     PolarEngine(Code code, const Metric& metric)
         : SearchEngine(std::move(code), metric),
           is_hard_(metric.hamming_scale.has_value()),
-          plan_(plan_of(code_.linear())) {}
+          readings_(readings_of(code_.linear())),
+          plan_(PolarPlan::best_of(readings_)) {}
 
     Estimate estimate(Result result, size_t list_size) const override {
         Estimate estimate = SearchEngine::estimate(result, list_size);
@@ -53,13 +54,16 @@ public:
     }
 
 private:
-    bool has_partner() const override { return true; }
+    std::vector<MakeOrdinary> cancellations() const override {
+        return cancellation_decoders(readings_, true);
+    }
     std::unique_ptr<Partner> partner(Basis& basis, Walk& walk) const override {
         return std::make_unique<Relay>(std::make_unique<PolarTree>(plan_, ahead_), basis, walk);
     }
 
     bool is_hard_;
-    PolarPlan plan_;
+    std::vector<PolarPlan> readings_;
+    const PolarPlan& plan_;
     std::vector<float> ahead_;
 };
 

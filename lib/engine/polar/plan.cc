@@ -156,28 +156,31 @@ size_t bit_reversed(size_t place, size_t levels) {
 
 }  // namespace
 
-PolarPlan PolarPlan::of(const Linear& code) {
+std::vector<PolarPlan> PolarPlan::readings(const Linear& code) {
     std::vector<size_t> places = code.polar_places();
     size_t levels = 0;
     for (const size_t place : places) {
         while (place != Linear::kNoPlace && place >> levels != 0) ++levels;
     }
-    PolarPlan best = placed(code, places, levels, false);
-    const bool is_whole = best.positions.size() == best.size();
-    const auto rows = static_cast<double>(best.pivots.size() + best.size() - best.positions.size());
-    const double steps = rows * rows * static_cast<double>(best.size());
-    double spent = steps;
-    const auto consider = [&](bool shortened) {
-        spent += steps;
-        if (spent > kMostSteps) return;
-        PolarPlan plan = placed(code, places, levels, shortened);
-        if (plan.doubt < best.doubt) best = std::move(plan);
+    std::vector<PolarPlan> all = {placed(code, places, levels, false)};
+    const size_t size = all[0].size();
+    const size_t unsent = size - all[0].positions.size();
+    const auto rows = static_cast<double>(all[0].pivots.size() + unsent);
+    const double steps = rows * rows * static_cast<double>(size);
+    const auto add = [&](bool is_reversed, bool shortened) {
+        if (static_cast<double>(all.size() + 1) * steps > kMostSteps) return;
+        all.emplace_back(placed(code, places, levels, shortened)).is_reversed = is_reversed;
     };
-    if (!is_whole) consider(true);
+    if (unsent > 0) add(false, true);
     for (size_t& place : places) place = bit_reversed(place, levels);
-    consider(false);
-    if (!is_whole) consider(true);
-    return best;
+    add(true, false);
+    if (unsent > 0) add(true, true);
+    return all;
+}
+
+const PolarPlan& PolarPlan::best_of(const std::vector<PolarPlan>& readings) {
+    return *std::min_element(readings.begin(), readings.end(),
+                             [](const auto& a, const auto& b) { return a.doubt < b.doubt; });
 }
 
 PolarPlan PolarPlan::without_checks() const {

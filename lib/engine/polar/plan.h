@@ -25,10 +25,12 @@ struct PolarPlan {
         uint8_t offset;
     };
 
-    /// Tries the code's places as they are and bit-reversed, and takes the outputs that are not
-    /// sent as punctured and as shortened. All give the same code, and it keeps the one with least
-    /// `doubt`.
-    static PolarPlan of(const Linear& code);
+    /// The code's places as they are and bit-reversed, with the outputs that are not sent as
+    /// punctured and as shortened. All of these **readings** give the same code.
+    static std::vector<PolarPlan> readings(const Linear& code);
+    /// The first of those with the least `doubt`.
+    static const PolarPlan& best_of(const std::vector<PolarPlan>& readings);
+    static PolarPlan of(const Linear& code) { return best_of(readings(code)); }
 
     /// The same code without its outer checks, so that every input is free or always 0. It has no
     /// messages.
@@ -42,6 +44,7 @@ struct PolarPlan {
     const uint64_t* row(size_t number) const { return &rows[number * words]; }
     void write_message(const uint64_t* inputs, uint8_t* message) const;
 
+    bool is_reversed = false;
     size_t levels = 0;
     size_t words = 0;  ///< that hold the inputs
     std::vector<Position> positions;

@@ -18,7 +18,7 @@ public:
     double raise(double log_unseen) const;
 
 private:
-    double nats_ = 0;
+    double excess_ = 0;  // the log of that many times
 };
 
 }  // namespace gr::mailman::detail

@@ -236,13 +236,16 @@ void SearchEngine::prepare(Result /*result*/) {
     tables_ = std::move(tables);
 }
 
+std::vector<MakeOrdinary> SearchEngine::cancellations() const {
+    if (code_.linear().polar_places().empty()) return {};
+    return cancellation_decoders(PolarPlan::readings(code_.linear()), false);
+}
+
 void SearchEngine::prepare_unproved(Result result) {
     if (!has_ordinary_) {
-        std::vector<MakeOrdinary> all = {viterbi_decoder(code_.linear())};
-        if (!has_partner()) all.push_back(cancellation_decoder(code_.linear()));
-        for (MakeOrdinary& each : all) {
-            if (each) tables_->ordinary.push_back(std::move(each));
-        }
+        tables_->ordinary = cancellations();
+        if (MakeOrdinary viterbi = viterbi_decoder(code_.linear()))
+            tables_->ordinary.insert(tables_->ordinary.begin(), std::move(viterbi));
         has_ordinary_ = true;
     }
     if (is_sum(result) && !has_distrust_) {

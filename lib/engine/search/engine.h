@@ -51,8 +51,7 @@ public:
     const Distrust& distrust() const { return tables_->distrust; }
 
 protected:
-    /// A partner takes the place of successive cancellation among the ordinary decoders.
-    virtual bool has_partner() const { return false; }
+    virtual std::vector<MakeOrdinary> cancellations() const;
     virtual std::unique_ptr<Partner> partner(Basis& /*basis*/, Walk& /*walk*/) const { return {}; }
 
     const Code code_;

@@ -52,6 +52,7 @@ def variants(code, y, random, folder):
         ("bch(127,64)", 10, 0, 1),
         ("bch(127,64).shortened([3,70,126]).systematic()", 6, 8, 1),
         ("ebch(128,50)", 13, 0, 1),
+        ("rs(21,9).binary().then(crc8(105))", 5, 0, 1),
         ("bch(255,131).punctured(6)", 14, 2, 1),
         ("bch(1023,923)", 10, 0, 1),
         ("rs(31,15).binary()", 8, 0, 5),
@@ -159,6 +160,17 @@ def test_a_saved_control_code_keeps_its_engine(name, engine, tmp_path):
         mm.Decoder(mm.Code.from_file(tmp_path / "code.m"), mm.LLR(), budget=99).plan.engine
         == engine
     )
+
+
+@pytest.mark.parametrize("engine", ["auto", "search"])
+@pytest.mark.parametrize("gone", [range(7), range(249, 256)])
+def test_a_punctured_code_is_also_read_in_its_own_order(gone, engine):
+    whole = named("rm(3,8)")
+    y = noisy(whole, 400, 2.8)[1]
+    y[:, gone] = 0
+    words = textbook.cancellation(y, np.array([i.bit_count() < 5 for i in range(256)]))
+    theirs = mm.Decoder(whole, mm.Hard(), budget=1).decode(words)
+    assert_as_likely(whole.punctured(gone), np.delete(y, gone, axis=1), theirs, 1, engine)
 
 
 def test_only_what_the_generator_does_not_show_is_saved(tmp_path):

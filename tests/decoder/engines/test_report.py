@@ -66,20 +66,23 @@ def test_a_huge_level_changes_no_word_and_fakes_no_proof(name, power, random):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name, ebn0, hard",
+    "name, ebn0, hard, budget",
     [
-        ("rm(4,9)", 3, False),
-        ("nr_uci(200,400)", 3.5, True),
-        ("hamming(15,11).product(hamming(15,11))", 5.5, True),
-        ("ft8", 2, False),
-        ("rs(31,21).binary().then(gsm_conv(155))", 2.5, False),
+        ("rm(4,9)", 3, False, 2**12),
+        ("nr_uci(200,400)", 3.5, True, 2**12),
+        ("hamming(15,11).product(hamming(15,11))", 5.5, True, 2**12),
+        ("rm(4,8)", 2.5, False, 2**12),
+        ("rm(4,8)", 3, False, 64),
+        ("rm(3,7)", 2, False, 64),
+        ("ft8", 2, False, 2**12),
+        ("rs(31,21).binary().then(gsm_conv(155))", 2.5, False, 2**12),
     ],
 )
-def test_what_is_called_sure_is_seldom_wrong(name, ebn0, hard):
+def test_what_is_called_sure_is_seldom_wrong(name, ebn0, hard, budget):
     code = mm.Code.named(name)
     sent, y, sigma = noisy(code, 2000, ebn0)
     channel = mm.Hard(norm.sf(1 / sigma)) if hard else mm.AWGN(sigma)
-    decoder, y = mm.Decoder(code, channel, budget=2**12), y > 0 if hard else y
+    decoder, y = mm.Decoder(code, channel, budget=budget), y > 0 if hard else y
     report = decoder.report(y, "posterior")
     wrong, sure = (report.messages != sent).any(axis=1), report.reliability > 0.999
     assert wrong.sum() > 100 and sure.sum() > 200 and wrong[sure].mean() <= 0.005

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import mailman as mm
+from gnuradio.mailman._decoder import _native
 
 NAMES = [
     "golay24",
@@ -106,3 +107,35 @@ def test_short_lists_with_ties_and_words_that_are_ruled_out(name, instruction_se
         np.testing.assert_allclose(np.take_along_axis(exact, numbers, 1), scores, 1e-5, 1e-5)
         np.testing.assert_array_equal(lists[:, 0], decoder.decode(y))
         assert all(len(set(row)) == size for row in numbers)
+
+
+@pytest.mark.parametrize(
+    "name, engine",
+    [
+        ("golay24", "auto"),
+        ("golay24", "mailman"),
+        ("hamming(7,4)", "mailman"),
+        ("lte20(13)", "mailman"),
+        ("bch(63,16)", "auto"),
+        ("rm(1,8)", "hadamard"),
+        ("3gpp(11)", "hadamard"),
+    ],
+)
+def test_no_shortcut_changes_a_result(name, engine, instruction_set, random):
+    code = mm.Code.named(name)
+    y = (random.normal(size=(64, code.n)) - 1).astype(np.float32)
+    y[:8] = np.round(y[:8])
+    decoder = mm.Decoder(code, mm.AWGN(0.9), engine)
+
+    def results():
+        alone = [np.append(*decoder.decode_with_reliability(frame)) for frame in y]
+        return np.column_stack([alone, decoder.decode(y), *decoder.decode_with_reliability(y)])
+
+    expected = results()
+    np.testing.assert_array_equal(expected[:, : code.k + 1], expected[:, -code.k - 1 :])
+    try:
+        for bit in range(len(_native.SHORTCUTS)):
+            _native.switch_off_shortcuts(1 << bit)
+            np.testing.assert_allclose(results(), expected, atol=1e-4)
+    finally:
+        _native.switch_off_shortcuts(0)

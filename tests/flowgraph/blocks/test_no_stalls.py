@@ -6,6 +6,7 @@ import time
 
 import flow
 import numpy as np
+import pmt
 import pytest
 from gnuradio import blocks, fec, gr
 from gnuradio import mailman as mm
@@ -107,6 +108,24 @@ def test_a_lock_loses_none_of_the_bursts_that_the_block_has_taken(random):
     graph.stop()
     graph.wait()
     assert np.array_equal([bits for _, bits in flow.stored(store)[:60]], wanted)
+
+
+def test_a_lock_keeps_pdus_in_their_order(random):
+    block = mm.pdu_decoder(LONG, mm.AWGN(), "none", budget=2**18)
+    graph, store = gr.top_block(), blocks.message_debug()
+    graph.msg_connect(block, "pdus", store, "store")
+    graph.start()
+    for number, frame in enumerate(np.float32(random.normal(size=(60, 128)))):
+        pdu = pmt.cons(pmt.to_pmt({"number": number}), pmt.to_pmt(frame))
+        block.to_basic_block()._post(pmt.intern("pdus"), pdu)
+    for count in (1, 20, 59):
+        flow.wait_until(lambda count=count: store.num_messages() >= count)
+        graph.lock()
+        graph.unlock()
+    flow.wait_until(lambda: store.num_messages() >= 60)
+    graph.stop()
+    graph.wait()
+    assert [metadata["number"] for metadata, _ in flow.stored(store)] == list(range(60))
 
 
 def test_an_exception_in_a_python_block_ends_the_stream(monkeypatch, capfd):

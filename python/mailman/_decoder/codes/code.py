@@ -369,7 +369,7 @@ class Code:
         code = Code.from_generator(
             encode(self.generator), self.q, inner.encode(self.offset), self.field
         )
-        known = inner._structure
+        known = inner._structure.within(self._structure, inner.message_positions)
         if (np.count_nonzero(inner.generator, axis=0) == 1).all():  # it only repeats and reorders
             known = self._structure.selected(inner.generator.argmax(axis=0))
         earlier = map(encode, self._structure.inner)

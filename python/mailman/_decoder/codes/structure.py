@@ -88,6 +88,19 @@ class Structure(NamedTuple):
         )
         return Structure(n, inner, places, roots)
 
+    def within(self, outer: Structure, positions: Sequence[int] | None) -> Structure:
+        """For this code after another, whose words it sends as they are at any `positions`."""
+        if (
+            not outer.roots
+            or not positions
+            or (self.roots and self.roots.checks > outer.roots.checks)
+        ):
+            return self
+        sent, punctured = np.hsplit(outer.roots.table(), [outer.n])
+        table = np.zeros((2, self.n), np.intp)
+        table[:, positions] = sent
+        return self._replace(roots=outer.roots.with_table(np.hstack([table, punctured])))
+
     def binary(self, bit_values: NDArray[Any], products: Symbols) -> Structure:
         """For the code that has each symbol as bits of these values."""
         n, roots = self.n * len(bit_values), self.roots
