@@ -145,6 +145,8 @@ documentation: |-
     Length tag: for a tagged stream, usually packet_len. Each packet then starts a frame, its length is rescaled, and items after its last whole frame are dropped.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. A frame that is not proved ML within it gets an "unproved" tag, with the nats that a word not tried could be better by.
 
+    It logs once if the frames fit the code no better than chance, as when they start in the wrong place.
+
     Input tags move to their frame's output. Tags and messages with the keys "sigma", "crossover" and "taps" change the channel from the next frame on.
 
 file_format: 1

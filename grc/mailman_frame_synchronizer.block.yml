@@ -45,6 +45,6 @@ documentation: |-
     Channel: the ID of a Decoder Channel. It sets the type of the samples.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. A small one will do here.
 
-    It tags "lock", "slip" and "loss", and keeps upstream tags. Frames that came while it searched are not lost. The messages must vary: one word sent again and again may fit at several offsets. After 500 frames without a lock, it logs the likely causes.
+    It tags "lock", "slip" and "loss", and keeps upstream tags. Frames that came while it searched are not lost. The messages must vary: one word sent again and again may fit at several starts. After 500 frames without a lock, it logs the likely causes.
 
 file_format: 1

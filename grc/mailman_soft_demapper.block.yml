@@ -30,7 +30,7 @@ templates:
         mailman.soft_demapper(${constellation}, ${differential})
 
 documentation: |-
-    Turns symbols into LLRs, positive for 1, for a decoder on the LLR channel. It measures the level, DC offset and noise by itself, and follows their changes. A click gives LLRs near 0.
+    Turns symbols into LLRs, positive for 1, for a decoder on the LLR channel. It measures the level, DC and noise by itself, and follows their changes. A click gives LLRs near 0.
 
     Constellation: the ID of a Constellation Object, which is read as Constellation Modulator reads it, or a list of 2^m points. None is real BPSK. The input is complex if the points are.
     Differential: undoes the Differential Encoding of Constellation Modulator, which is on by default there.

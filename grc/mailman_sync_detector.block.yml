@@ -53,7 +53,7 @@ templates:
         mailman.sync_detector(${word}, ${tag_key}, ${false_alarm}, ${type}, ${constellation}, ${polarity})
 
 documentation: |-
-    Passes soft symbols or LLRs through, and tags the first item after each sync word, at any level and DC offset.
+    Passes soft symbols or LLRs through, and tags the first item after each sync word, at any level and DC.
 
     Type: of the stream.
     Sync word: a string or list of bits, a hexadecimal string such as "0x1ACFFC1D", or amplitudes.
@@ -62,6 +62,6 @@ documentation: |-
     Constellation: the points that carry the word's bits, if the stream has several bits a symbol. None is for BPSK and for LLRs.
     Polarity: fix it where the inverted word means something else, as in DMR.
 
-    Beside that tag, "taps" has the gain, "sigma" the noise, and "dc" any clear offset. The Mailman decoders obey them, and so undo an inversion. On LLRs they take only the sign.
+    Beside that tag, "taps" has the gain, "sigma" the noise, and "dc" any clear DC. The Mailman decoders obey them, and so undo an inversion. On LLRs they take only the sign.
 
 file_format: 1

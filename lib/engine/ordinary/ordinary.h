@@ -17,10 +17,10 @@ public:
     virtual void decode(Findings& findings) = 0;
 };
 
-/// It holds the decoder's tables. Each function below gives an empty one for a code of another
-/// kind.
+/// It holds the decoder's tables.
 using MakeOrdinary = std::function<std::unique_ptr<Ordinary>()>;
 
+/// Empty if the code has no convolutional structure.
 MakeOrdinary viterbi_decoder(const Linear& code);
 /// One for each reading that a textbook could take. The polar engine's own tree has the best one.
 std::vector<MakeOrdinary> cancellation_decoders(const std::vector<PolarPlan>& readings,
