@@ -26,6 +26,15 @@ graph.start()
 sys.stdin.read()
 raise RuntimeError
 """,
+    "dropper": """
+from gnuradio import blocks, gr, mailman as mm
+def main():
+    graph = gr.top_block()
+    graph.connect(blocks.null_source(8), mm.signal_sink(radio=sys.argv[2], frequency=434e6))
+    graph.start()
+    sys.stdin.read()
+main()
+""",
 }
 
 
@@ -39,6 +48,7 @@ raise RuntimeError
         ("experiment_transmit", ["SIGHUP"]),
         ("script", ["SIGTERM"]),
         ("script", []),
+        ("dropper", []),
     ],
 )
 def test_the_radio_is_switched_off_however_it_ends(program, signals, radio, compiled, tmp_path):
@@ -56,8 +66,9 @@ def test_the_radio_is_switched_off_however_it_ends(program, signals, radio, comp
         if signals:
             process.wait(20)
         err = process.communicate(timeout=20)[1]
-    assert not radio.settings["on"] and process.returncode != -signal.SIGSEGV, err
-    assert program == "script" or "with a gain of 30 dB" in err
+    assert not radio.settings["on"], err
+    assert process.returncode not in (-signal.SIGSEGV, -signal.SIGABRT), err
+    assert program in ("script", "dropper") or "with a gain of 30 dB" in err
 
 
 def send(source, sink):

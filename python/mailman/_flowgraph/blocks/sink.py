@@ -16,6 +16,7 @@ from ..._signal.recordings.writer import IQ_TYPES, Writer
 from .. import _native_blocks
 from ..radio import placing
 from ..radio.device import Device, check_frequency, falls_short
+from ..radio.dropped import stop_when_dropped
 from ..radio.streams import Transmission
 from . import claims, conditioning
 from .lifetime import KeptAlive
@@ -148,6 +149,7 @@ class _Sender(_Outlet):
         if self._status.supervised:
             with suppress(OSError):  # raised from here, it would hang the flowgraph
                 tell(f"sending to {self._description}")
+        stop_when_dropped(self.gateway)
         self._radio.start()
         return True
 
