@@ -1,6 +1,7 @@
 """What reaches the air, and that the radio is off afterwards, on a driver with no hardware."""
 
 import signal
+import threading
 import time
 
 import bench
@@ -10,6 +11,7 @@ import pytest
 from companion import start_script
 from gnuradio import analog, blocks, gr
 from gnuradio import mailman as mm
+from gnuradio.mailman._flowgraph.radio import placing
 from gnuradio.mailman._flowgraph.radio.reserve import Reserve
 from scipy.signal import resample_poly
 
@@ -69,6 +71,14 @@ def test_the_radio_is_switched_off_however_it_ends(program, signals, radio, comp
     assert not radio.settings["on"], err
     assert process.returncode not in (-signal.SIGSEGV, -signal.SIGABRT), err
     assert program in ("script", "dropper") or "with a gain of 30 dB" in err
+
+
+def test_ctrl_c_in_the_trial_of_a_rate_is_not_lost(monkeypatch):
+    """The program would go on, and transmit."""
+    monkeypatch.setattr(placing, "_TRIAL_SECONDS", 1000)
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        placing.load(8e6, 250e3, True)
 
 
 def send(source, sink):

@@ -56,8 +56,13 @@ def load(rate: float, own_rate: float, transmits: bool) -> float:
     graph.connect(
         blocks.null_source(size), head, *stages[:: 1 if transmits else -1], blocks.null_sink(size)
     )
+    graph.handle_sigint = False  # or Ctrl-C would end only the trial
     start = time.process_time()
-    graph.run()
+    try:
+        graph.run()
+    finally:
+        graph.stop()
+        graph.wait()
     return (time.process_time() - start) / _TRIAL_SECONDS
 
 
