@@ -3,6 +3,7 @@
 import binascii
 import json
 import shutil
+import zipfile
 
 import numpy as np
 import pytest
@@ -74,6 +75,13 @@ def test_compressed_sigmf(suffix, tmp_path, random):
         path.write_bytes(damaged)
         with pytest.raises(ValueError, match=f"b{suffix}: "):
             read(path)
+
+
+def test_an_archives_data_is_that_of_its_metadata(tmp_path):
+    path = archive(tmp_path, ".sigmf.zip", sent := np.ones(10, np.complex64))
+    with zipfile.ZipFile(path, "a") as packed:
+        packed.writestr("a/other.sigmf-data", bytes(83))
+    np.testing.assert_array_equal(read(path)[1], sent)
 
 
 @pytest.mark.parametrize("name", ["a.sdriq", "a.sigmf.gz", "a.sigmf.zip"])

@@ -86,11 +86,12 @@ class _Recording:
             for name, member in _members(path, opened).items()
             if "/._" not in f"/{name}"
         }
-        by_suffix = {os.path.splitext(name)[1]: member for name, member in members.items()}
-        if sum(name.endswith(META) for name in members) != 1:
+        stems = [name.removesuffix(META) for name in members if name.endswith(META)]
+        if len(stems) != 1:
             raise ValueError("the archive must hold exactly one recording")
-        self._size, self._open_data = by_suffix[DATA]
-        return json.load(opened.enter_context(by_suffix[META][1]()))
+        data = [name for name in members if name.endswith(DATA)]
+        self._size, self._open_data = members[data[0] if len(data) == 1 else stems[0] + DATA]
+        return json.load(opened.enter_context(members[stems[0] + META][1]()))
 
     def _open(self, path: str) -> Any:
         stem = os.path.splitext(path)[0]
