@@ -86,3 +86,16 @@ def test_automatic_gain_is_not_added_to_a_real_fading(tmp_path):
     assert np.nansum(soft["theory"] * soft["frames"]) == pytest.approx(
         soft["errors"].sum(), rel=0.3
     )
+
+
+def test_fast_fades_are_not_taken_for_another_signal(tmp_path):
+    y = bench.carried(*bench.sent(GOLAY, 1.2, fading=True), 20, doppler=200)
+    warnings = measured(tmp_path, y)[1]
+    assert "--no-clean" in warnings[0] and "another signal" not in str(warnings)
+
+
+def test_a_leak_does_not_hide_another_signal(tmp_path, sent):
+    x, energy = sent[0][: 14 * BURST], sent[1]
+    other = np.sqrt(energy / 4) * np.exp(2j * np.pi * 0.07 * np.arange(len(x)))
+    warnings = measured(tmp_path, impaired.leaking(-20, x, energy, ESN0) + other)[1]
+    assert "another signal" in warnings[0] and "leaks" in warnings[1] and len(warnings) == 2

@@ -14,6 +14,10 @@ _LEAK = 1e-3
 """A carrier 30 dB below the pilots is 18 dB below the weakest frames of the usual sweep."""
 _JITTER = 0.008
 """In square radians. At 62.5 kBd a linewidth of 100 Hz leaves 0.013, and costs 0.4 dB."""
+_INTERFERED = 0.02
+"""The share of the signal turned down that moves a curve visibly."""
+_FADING = 0.15
+"""The swing of the gain. Phase noise leaves up to half of this, and Rayleigh fades four times it."""
 _DISTORTED = 2
 """Times the noise, from which on what the pilots leave unexplained harms the frames beside them."""
 
@@ -43,6 +47,11 @@ class Faults:
         return _decibels(self._all.leak) if is_seen and not self._jitters else None
 
     @property
+    def turned_down(self) -> float:
+        """The share of the signal that was given up as interference."""
+        return self._all.turned_down
+
+    @property
     def _jitters(self) -> bool:
         return _stands_out(self._all.jitter, self._all_errors.jitter, _JITTER)
 
@@ -52,7 +61,19 @@ class Faults:
         excess, error = self._weak.excess, self._weak_errors.excess
         # A carrier that is followed badly also costs the frames, but the same at every step.
         loss = min(self._strong.excess, 0) - excess
-        if self._jitters:
+        # A leak is cut out too, but only from among frames that are weaker than it.
+        is_cut = (signs if self.leak is None else self._strong).turned_down > _INTERFERED
+        if is_cut and signs.swing > _FADING and signs.foreign < _INTERFERED:
+            found.append(
+                f"the peaks of fast fades were taken for pulses, and {self.turned_down:.0%} of the "
+                "signal was given up with them; measure with --no-clean"
+            )
+        elif is_cut:
+            found.append(
+                f"another signal is in the band: {self.turned_down:.0%} of ours was given up with "
+                "it, and what is left of it counts as noise; try another --frequency"
+            )
+        elif self._jitters:
             found.append(
                 "the carrier has more phase noise than the meter can follow, which costs "
                 "the frames some Eb/N0; raise --baud, lower --frequency, or use steadier radios"

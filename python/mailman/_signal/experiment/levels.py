@@ -42,6 +42,10 @@ class Signs(NamedTuple):
     """The variance of the log of the followed gain's power, along the frames."""
     shared_swing: float
     """Its covariance with the log of the noise. Fades leave the noise alone; a gain does not."""
+    turned_down: float
+    """The share of the burst that was given up as interference."""
+    foreign: float
+    """That share of the silence, where nothing can be the burst's own."""
 
 
 class Levels(NamedTuple):
@@ -83,9 +87,9 @@ def measure(form: Format, burst: Burst, seen: Observed, level: float, sent: Symb
     silence = burst.noise_after(_EDGE, QUIET - _EDGE) + _TINY
     [swing, shared], _ = np.cov(np.log(powers), np.log(noises))
     swell, distortion = np.log([silence / noises.mean(), seen.echoes.noise / silence])
-    return Levels(
-        esn0, doubt, silence, Signs(excess, swell, leak, jitter, distortion, swing, shared)
-    )
+    cuts = burst.turned_down, burst.turned_down_after(_EDGE, QUIET - _EDGE)
+    signs = Signs(excess, swell, leak, jitter, distortion, swing, shared, *cuts)
+    return Levels(esn0, doubt, silence, signs)
 
 
 def _leak(burst: Observed, places: NDArray[Any]) -> tuple[complex, float]:

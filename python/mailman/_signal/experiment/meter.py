@@ -143,7 +143,6 @@ class Meter(Intake):
             gains=burst.gains * scale if fades else None,
             frequency=burst.frequency,
             clock=(burst.time_of(-1) - burst.time_of(0)) / (form.sps * (form.sent - 1)) - 1,
-            turned_down=burst.turned_down,
             mirrored=self._mirrored,
         )
 

@@ -18,8 +18,8 @@ from .theory import is_white
 
 _CLIPPED = 1e-3
 """The share of samples at full scale from which on clipping moves a curve."""
-_INTERFERED, _UNPROVED = 0.02, 0.02
-"""Shares of the signal turned down, and of a mode's frames, that move a curve visibly."""
+_UNPROVED = 0.02
+"""The share of a mode's frames that moves a curve visibly."""
 _NOISELESS = 60
 """An Eb/N0 in dB that no radio gives."""
 _SAME_WIDTH = 0.03
@@ -86,7 +86,7 @@ def channel(meter: Meter) -> str:
 def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> list[str]:
     """Of a meter that has counted some bursts."""
     tally, events = meter.tally, meter.events
-    (frequency, clock, turned_down), faults = tally.means(), Faults(tally)
+    (frequency, clock), faults = tally.means(), Faults(tally)
     lines = {
         "signal": signal(meter) + ", with I and Q swapped" * tally.channels[-1].mirrored,
         "bursts": f"{tally.bursts} counted, {events['lost']} lost, "
@@ -98,7 +98,7 @@ def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> lis
         "weak frames": f"{faults.level_error:+.2f} dB from the level that the pilots predict",
         "carrier leak": "none seen" if faults.leak is None else f"{faults.leak:.0f} dBc",
         "clipping": f"{clipped:.2%} of the samples",
-        "turned down": f"{turned_down:.2%} of the signal, as interference",
+        "turned down": f"{faults.turned_down:.2%} of the signal, as interference",
     }
     if meter.modes.budget is not None:
         lines["unproved"] = ", ".join(f"{mode} {_unproved(points, mode):.1%}" for mode in MODES)
@@ -138,15 +138,9 @@ def _honesty(points: list[Point], reliability: str) -> str:
 def doubts(meter: Meter, points: list[Point], clipped: float) -> list[str]:
     """What makes the curves untrue or of little use, and its cure."""
     found, lowest, faults = [], meter.tally.weakest, Faults(meter.tally)
-    *_, turned_down = meter.tally.means()
     any_wrong = any(point.errors for point in points)
     if clipped > _CLIPPED:
         found.append(_clipping(clipped))
-    elif turned_down > _INTERFERED and faults.leak is None:
-        found.append(
-            f"another signal is in the band: {turned_down:.0%} of ours was given up with it, "
-            "and what is left of it counts as noise; try another --frequency"
-        )
     else:
         found += faults.named(any_wrong)
     if ahead := [mode for mode in MODES if _beats_theory(points, mode)]:

@@ -54,7 +54,6 @@ class Measured(NamedTuple):
     frequency: float
     clock: float
     """By how much the symbols come too slowly."""
-    turned_down: float
     mirrored: bool
 
 
@@ -135,13 +134,13 @@ class Tally:
         """The lowest Eb/N0 that pilots and silence predict. Frames cannot show one past 40 dB."""
         self._sample: list[Measured] = []
         self._stride = 1
-        self._sums = np.zeros(3)
+        self._sums = np.zeros(2)
         self._cells: dict[int, Reals] = {}
 
     def add(self, burst: Measured) -> None:
         self.bursts += 1
         self.forms.add(burst.form)
-        self._sums += burst.frequency, burst.clock, burst.turned_down
+        self._sums += burst.frequency, burst.clock
         self.steps[burst.header.step].add(burst, self._cells)
         pilots = 10 * np.log10(burst.signal / burst.noise) + burst.form.ebn0_over_esn0
         self.weakest = min(self.weakest, pilots - burst.header.step)
@@ -159,7 +158,7 @@ class Tally:
         return [*map(_over_its_noise, self._sample)] if signs.swell > SWELL else self._sample
 
     def means(self) -> Reals:
-        """Of the frequency, the clock, and what was turned down."""
+        """Of the frequency and the clock."""
         return self._sums / max(self.bursts, 1)
 
     def signs(self, steps: Iterable[int] = ()) -> tuple[Signs, Signs]:

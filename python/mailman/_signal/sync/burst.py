@@ -164,6 +164,10 @@ class Burst(Observed):
         kept = self._track["kept"][: self.count]
         return float(1 - (kept * kept) @ self.weights[: self.count] / self.count)
 
+    def turned_down_after(self, first: int, end: int) -> float:
+        """As `turned_down`, for those symbols of a silence after the burst."""
+        return float(1 - np.mean(self._capture.kept[self.count + first : self.count + end] ** 2))
+
     def noise_after(self, first: int, end: int) -> float:
         """N0, from those symbols of a silence after the burst, without any leaking carrier."""
         capture = self._capture
