@@ -63,7 +63,8 @@ def test_the_curve_stays_on_theory(tmp_path, sent, truth, case, lowest, named):
 
 def test_strong_phase_noise_is_not_blamed_on_the_level(tmp_path, sent):
     y = impaired.jittery(1000, sent[0][: 14 * BURST], sent[1], ESN0)
-    warnings = measured(tmp_path, y)[1]
+    out, warnings, _ = measured(tmp_path, y)
+    assert re.search("channel: +phase noise\n", out)
     assert "phase noise" in warnings[0] and not re.search("weak|compress|leak", str(warnings))
 
 

@@ -17,7 +17,7 @@ _JITTER = 0.008
 _INTERFERED = 0.02
 """The share of the signal turned down that moves a curve visibly."""
 _FADING = 0.15
-"""The swing of the gain. Phase noise leaves up to half of this, and Rayleigh fades four times it."""
+"""The swing of the gain. Phase noise leaves up to half of this, and Rayleigh fades 0.6 or more."""
 _DISTORTED = 2
 """Times the noise, from which on what the pilots leave unexplained harms the frames beside them."""
 
@@ -44,7 +44,7 @@ class Faults:
     def leak(self) -> float | None:
         """In dB over the pilots, if there is a carrier in mid-signal."""
         is_seen = _stands_out(self._all.leak, self._all_errors.leak, _LEAK)
-        return _decibels(self._all.leak) if is_seen and not self._jitters else None
+        return _decibels(self._all.leak) if is_seen and not self.jitters else None
 
     @property
     def turned_down(self) -> float:
@@ -52,7 +52,11 @@ class Faults:
         return self._all.turned_down
 
     @property
-    def _jitters(self) -> bool:
+    def has_deep_fades(self) -> bool:
+        return bool(self._all.swing > _FADING)
+
+    @property
+    def jitters(self) -> bool:
         return _stands_out(self._all.jitter, self._all_errors.jitter, _JITTER)
 
     def named(self, any_wrong: bool) -> list[str]:
@@ -63,7 +67,7 @@ class Faults:
         loss = min(self._strong.excess, 0) - excess
         # A leak is cut out too, but only from among frames that are weaker than it.
         is_cut = (signs if self.leak is None else self._strong).turned_down > _INTERFERED
-        if is_cut and signs.swing > _FADING and signs.foreign < _INTERFERED:
+        if is_cut and self.has_deep_fades and signs.foreign < _INTERFERED:
             found.append(
                 f"the peaks of fast fades were taken for pulses, and {self.turned_down:.0%} of the "
                 "signal was given up with them; measure with --no-clean"
@@ -73,7 +77,7 @@ class Faults:
                 f"another signal is in the band: {self.turned_down:.0%} of ours was given up with "
                 "it, and what is left of it counts as noise; try another --frequency"
             )
-        elif self._jitters:
+        elif self.jitters:
             found.append(
                 "the carrier has more phase noise than the meter can follow, which costs "
                 "the frames some Eb/N0; raise --baud, lower --frequency, or use steadier radios"
@@ -107,4 +111,4 @@ class Faults:
 
 
 def _stands_out(value: float, error: float, least: float) -> bool:
-    return value > max(least, _SURE * error)
+    return bool(value > max(least, _SURE * error))

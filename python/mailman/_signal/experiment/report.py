@@ -80,7 +80,11 @@ def channel(meter: Meter) -> str:
         return "white noise"
     fading = 2 * sum(each.gains is not None for each in channels) > len(channels)
     echoes = 2 * sum(len(each.echoes.taps) > 1 for each in channels) > len(channels)
-    return " and ".join(["echoes"] * echoes + ["fading"] * fading) or "a changing channel"
+    faults = Faults(meter.tally)
+    if faults.jitters:  # the meter follows that as it does a fade
+        fading = fading and faults.has_deep_fades
+    parts = ["echoes"] * echoes + ["fading"] * fading + ["phase noise"] * faults.jitters
+    return " and ".join(parts) or "a changing channel"
 
 
 def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> list[str]:
