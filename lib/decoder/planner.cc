@@ -51,11 +51,12 @@ constexpr double kCloseShare = 0.25;
 // With fewer candidates, a search settles too few frames to pay for its start.
 constexpr double kLeastCandidates = 20;
 // Under a budget, a lone frame may take an exhaustive engine this many times what the search needs
-// for that budget. An engine whose candidates take over so many times the search's gets fewer of
+// for that budget. An engine whose candidates take longer than that gets fewer of
 // them. Neither rule touches a frame that takes under about half a millisecond anyway.
 constexpr double kMostOverBudget = 2;
-constexpr double kMostCandidatePrice = 3;
 constexpr double kBlinkCycles = 1.7e6;
+// On the worst frames, a candidate takes this many times as long as usual.
+constexpr double kWorstCandidate = 1.6;
 // A smaller workspace takes no noticeable time to get.
 constexpr double kLeastWarmedBytes = 1 << 20;
 constexpr size_t kUnlimited = size_t{1} << 62;
@@ -103,8 +104,7 @@ Result as_dear_as(Request request) {
 /// How many of an engine's candidates a budget pays for, where those are slower than the search's.
 double affordable(const Estimate& search, size_t budget) {
     const auto candidates = static_cast<double>(budget);
-    const double cycles =
-        std::max(kBlinkCycles, kMostCandidatePrice * kCandidateCycles * candidates);
+    const double cycles = std::max(kBlinkCycles, kMostOverBudget * kCandidateCycles * candidates);
     return std::min(candidates, cycles / search.candidate_cycles);
 }
 
@@ -355,7 +355,8 @@ Route Planner::with_search_first(Route route, Request request) const {
     route.effort = {shares ? decision_->effort.best : most, most, most, true};
     route.usual_cycles = search.cycles;
     route.worst_cycles +=
-        search.cycles + std::min(candidates * search.candidate_cycles, search.most_cycles);
+        search.cycles +
+        std::min(kWorstCandidate * candidates * search.candidate_cycles, search.most_cycles);
     route.estimate.memory += search.memory;
     if (search.counts_candidates) route.estimate.operations = search.operations;
     return route;
@@ -375,7 +376,7 @@ Route Planner::only_search(Request request) const {
     // Without a budget this is an elimination, which needs no candidates.
     const double candidates = budget_ > 0 ? static_cast<double>(all) : 0;
     return {search,   nullptr, {all, rest, all, false},
-            estimate, start,   start + candidates * estimate.candidate_cycles};
+            estimate, start,   start + kWorstCandidate * candidates * estimate.candidate_cycles};
 }
 
 void Planner::give_up(Result result, const std::string& reasons) const {

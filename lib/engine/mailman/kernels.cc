@@ -86,6 +86,13 @@ struct FirstPass {
         return lanes;
     }
 
+    static HWY_INLINE bool any_within(const Line& bounds, const Line& limit) {
+        Vector excess = hn::SaturatedSub(get(bounds, 0), get(limit, 0));
+        for (size_t lane = kWidth; lane < kWideLanes; lane += kWidth)
+            excess = hn::Min(excess, hn::SaturatedSub(get(bounds, lane), get(limit, lane)));
+        return !hn::AllFalse(kTag, excess == hn::Zero(kTag));
+    }
+
     static HWY_INLINE void round_down(const Row* table, size_t entries, const Row& gain,
                                       size_t first_lane, Line* bounds) {
         const hn::Rebind<T, decltype(kInt)> narrow;
@@ -93,8 +100,10 @@ struct FirstPass {
             for (size_t lane = 0; lane < kLanes; lane += kStep) {
                 const Floats steps =
                     hn::Min(load(table[e], lane) * load(gain, lane), splat(Scan<T>::kSaturated));
-                hn::Store(hn::DemoteTo(narrow, hn::ConvertTo(kInt, steps)), narrow,
-                          bounds[e].lane + first_lane + lane);
+                // After this sum, the low bits are the integer. A conversion takes more steps.
+                const Floats shifted = hn::Floor(steps) + splat(0x1p23F);
+                const Ints whole = hn::BitCast(kInt, shifted ^ splat(0x1p23F));
+                hn::Store(hn::DemoteTo(narrow, whole), narrow, bounds[e].lane + first_lane + lane);
             }
         }
     }
@@ -275,6 +284,7 @@ struct FirstPass {
         uint64_t active = 0;
         for (size_t lane = 0; lane < kWideLanes; ++lane)
             active |= uint64_t{scan.active >> lane & 1} << (lane << kLaneShift);
+        const bool is_full = scan.active == UINT32_MAX;
         scan.lane_shift = kLaneShift;
         Line* bounds = scan.members.data();
         auto* hits = scan.hits.data();
@@ -291,8 +301,11 @@ struct FirstPass {
             }
             const Line limit = scan.limit;
             uint64_t within = 0;
-            for (size_t g = size; g-- > 0;)
-                within = 2 * within + ((lanes_within(chunk[g], limit) & active) != 0 ? 1 : 0);
+            for (size_t g = size; g-- > 0;) {
+                const bool hits_some = is_full ? any_within(chunk[g], limit)
+                                               : (lanes_within(chunk[g], limit) & active) != 0;
+                within = 2 * within + (hits_some ? 1 : 0);
+            }
             for (; within != 0; within &= within - 1, ++found) {
                 hits[found].group = first + span * lowest_bit(within);
                 for (size_t lane = 0; lane < kWideLanes; lane += kWidth)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -54,13 +55,20 @@ def fit_threshold(code: Code, channel: Channel, false_alarm: float, words: int =
     if not 0 < _checks.real("false_alarm", false_alarm) < 1:
         raise ValueError(f"false_alarm={false_alarm}: it must lie between 0 and 1")
     if isinstance(channel, Hard | Erasure):
-        log_tail, most = _agreement_tail(samples, code.q), 1.0
-    elif isinstance(channel, AWGN | Fading | ISI | LLR):
-        dimensions = samples * (2 if channel.dtype.kind == "c" else 1)
-        log_tail, most = (lambda fit: _log_cap(fit, dimensions)), 1 - 1e-9
-    else:
+        return _threshold(samples, code.q, words * math.log(code.size), float(false_alarm))
+    if not isinstance(channel, AWGN | Fading | ISI | LLR):
         raise ValueError(f"channel={channel!r}: there is no model of pure noise for it")
-    allowed = math.log(false_alarm) - words * math.log(code.size)
+    dimensions = samples * (2 if channel.dtype.kind == "c" else 1)
+    return _threshold(dimensions, None, words * math.log(code.size), float(false_alarm))
+
+
+@lru_cache
+def _threshold(n: int, q: int | None, log_messages: float, false_alarm: float) -> float:
+    """For n symbols out of q, or else n real dimensions. It takes longer than most frames do."""
+    log_tail, most = (
+        (partial(_log_cap, dimensions=n), 1 - 1e-9) if q is None else (_agreement_tail(n, q), 1.0)
+    )
+    allowed = math.log(false_alarm) - log_messages
     if log_tail(most) > allowed:
         raise ValueError(
             f"false_alarm={false_alarm}: noise is a perfect codeword more often than that; "
