@@ -3,11 +3,13 @@
 As there, each frame is timed alone. A second figure gives our share of a batch.
 """
 
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 from gnuradio import mailman as mm
-from harness import DOCS, Array, CppDecoder, figure, native, table
+from harness import Array, CppDecoder, figure, native, table
 from matplotlib.figure import Figure
 
 FRAMES = 2048
@@ -120,4 +122,5 @@ def paper() -> None:
         axes.set_xlabel("n")
         axes.grid(alpha=0.25)
         axes.legend(fontsize=7)
-    plot.savefig(DOCS / "images" / "paper.png")
+    plot.savefig(picture := Path(tempfile.gettempdir()) / "paper.png")
+    print(f"\nThe plot is {picture}.")
