@@ -28,9 +28,14 @@ parameters:
     label: Reliability
     dtype: enum
     default: 'enough'
-    options: ['margin', 'posterior', 'none', 'enough', 'fit']
-    option_labels: ['Margin, always exact', 'Posterior', 'None', 'Margin, up to Enough', 'Fit']
+    options: ['enough', 'margin', 'posterior', 'fit', 'none']
+    option_labels: ['Margin, up to Enough', 'Margin, always exact', 'Posterior', 'Fit', 'None']
     hide: part
+-   id: enough
+    label: Enough (nats)
+    dtype: real
+    default: '7'
+    hide: ${ 'part' if reliability == 'enough' else 'all' }
 -   id: reject
     label: Reject noise
     dtype: enum
@@ -72,11 +77,6 @@ parameters:
     dtype: raw
     default: 'None'
     hide: ${ 'part' if positions is None else 'none' }
--   id: enough
-    label: Enough
-    dtype: real
-    default: '7'
-    hide: ${ 'part' if reliability == 'enough' else 'all' }
 
 inputs:
 -   domain: stream
@@ -123,7 +123,7 @@ documentation: |-
     Offset: the items from the tag to the first codeword. It is 0 after Correlate Access Code - Tag, and the sync word's length plus 1 after Correlation Estimator at one sample a symbol. It is negative for a word ahead of its tag.
     Words: the codewords in a burst.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover, unless tags bring a sigma. Fit is the correlation of the samples with the word, at most 1. None is the fastest.
-    Enough: the margin is exact up to this many nats, and is this above. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
+    Enough: the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Reject noise: drops a burst by its fit, the normalised correlation with its decoded words, which needs no known signal level.
     False-alarm rate: the share of bursts of pure noise that may pass.
     Least fit: from -1 to 1.

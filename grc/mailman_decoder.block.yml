@@ -49,9 +49,14 @@ parameters:
     label: Reliability
     dtype: enum
     default: 'enough'
-    options: ['margin', 'posterior', 'none', 'enough', 'fit']
-    option_labels: ['Margin, always exact', 'Posterior', 'None', 'Margin, up to Enough', 'Fit']
+    options: ['enough', 'margin', 'posterior', 'fit', 'none']
+    option_labels: ['Margin, up to Enough', 'Margin, always exact', 'Posterior', 'Fit', 'None']
     hide: ${ 'none' if (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
+-   id: enough
+    label: Enough (nats)
+    dtype: real
+    default: '7'
+    hide: ${ 'part' if reliability == 'enough' and (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
 -   id: tag_below
     label: Tag at or below
     dtype: raw
@@ -83,11 +88,6 @@ parameters:
     options: ['0', '2**12', '2**16', '2**20']
     option_labels: ['None: always exact', '4,096 candidates', '65,536 candidates', '1,048,576 candidates']
     hide: ${ 'all' if implementation != 'cpp' else 'none' if budget else 'part' }
--   id: enough
-    label: Enough
-    dtype: real
-    default: '7'
-    hide: ${ 'part' if reliability == 'enough' and (implementation == 'python' or form in ('vector', 'stream')) else 'all' }
 
 inputs:
 -   domain: stream
@@ -138,7 +138,7 @@ documentation: |-
     List size: the messages in a list.
     LLRs of: the message's bits, or the codeword's. An extrinsic LLR leaves out the bit's own sample, as the next decoder of an iterative scheme needs. With a Budget, LLRs are estimates.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. Fit is the correlation of the samples with the word, at most 1. None is the fastest. The value goes to the "reliability" output, and into a "reliability" tag.
-    Enough: the margin is exact up to this many nats, and is this above. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
+    Enough: the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Tag at or below: only a frame with at most this reliability is tagged. A tag on every frame takes longer than decoding a short code.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.

@@ -44,6 +44,14 @@ def test_unsigned_bytes_are_centred_and_keep_their_size(cli):
     assert np.fromfile("r", np.float32).tolist() == [2.5]
 
 
+@pytest.mark.parametrize(("name", "width"), [("uint8", 3), ("uint16", 12), ("uint16", 16)])
+def test_unsigned_values_of_fewer_bits_get_a_warning(name, width, cli, random):
+    y = bpsk(random, GOLAY, 200, 0.4)[1]
+    np.floor((y / 4 + 0.5) * 2**width).clip(0, 2**width - 1).astype(name).tofile("in")
+    err = cli(f"decode golay24 -i in -o out --type {name}")[2]
+    assert err.count("\n") == err.count(f"lower half of {name}") == (width < 16)
+
+
 @pytest.mark.parametrize("sigma", [0, 0.5])
 @pytest.mark.parametrize("level", [8, 32, 64, 127])
 @pytest.mark.parametrize("name", ["int8", "uint8", "int16", "float64"])

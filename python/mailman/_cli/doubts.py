@@ -30,12 +30,13 @@ _OVERSAMPLED = 0.15
 class Doubts:
     """Each input gets one warning at most, since the first cause explains the rest."""
 
-    def __init__(self, decoder: Decoder, fitted: Fitted, source: Frames) -> None:
+    def __init__(self, decoder: Decoder, fitted: Fitted, source: Frames, stored: str) -> None:
         self._decoder, self._fitted, channel = decoder, fitted, decoder.channel
         self._watch = SampleWatch(True)
         soft = channel.dtype.kind != "u" and not isinstance(channel, LogLikelihoods)
         self._doubts_type = source.type_is_assumed and soft
         self._is_iq = source.is_iq
+        self._unsigned = stored if stored.startswith("uint") and channel.dtype.kind == "f" else ""
         code = decoder.code
         self._doubts_fit = isinstance(channel, AWGN | LLR)
         self._doubts_fit &= _LEAST_WORDS <= code.size <= code.q**code.n // _LEAST_WORDS
@@ -48,6 +49,8 @@ class Doubts:
             self._doubts_type = likelier is None and frames.size < _LEAST_FOR_TYPE
             if likelier:
                 self._complain(f"the input looks like {likelier}")
+        if self._unsigned and frames.size >= _LEAST_FOR_TYPE:
+            self._inspect_range(frames)
         if complaint := self._watch.inspect(self._fitted, frames):
             self._complain(complaint)
         if self._doubts_fit:
@@ -74,6 +77,18 @@ class Doubts:
     def _complain(self, complaint: str) -> None:
         self._doubts_fit = False
         warn(complaint)
+
+    def _inspect_range(self, frames: NDArray[Any]) -> None:
+        """Values of 3 or 12 bits all lie below the middle of their type, so all read as 0."""
+        middle = np.iinfo(self._unsigned).max / 2
+        if frames.max() > 0:
+            self._unsigned = ""
+        elif SampleWatch(True).inspect(self._fitted, frames + np.float32(middle)):
+            self._complain(
+                f"the values fill only the lower half of {self._unsigned}, whose middle is "
+                f"{middle}, so the results are wrong. Subtract their own middle first"
+            )
+            self._unsigned = ""
 
     def _fits_by_chance(self, pairs: NDArray[Any], least_lead: float) -> bool | None:
         """Beside samples in another order, and beside frames that start elsewhere.

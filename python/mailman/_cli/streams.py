@@ -96,7 +96,7 @@ def _decode(options: argparse.Namespace) -> None:
     reliabilities = _writer(options.reliability, "f4") if options.reliability else None
     history: list[int] = []
     frames = unproved = 0
-    doubts = Doubts(decoder, fitted, source)
+    doubts = Doubts(decoder, fitted, source, options.type or "")
     for samples in source.chunks:
         doubts.inspect(samples)
         messages, values, history, gaps = decoder._backend.run(

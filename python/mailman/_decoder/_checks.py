@@ -34,7 +34,9 @@ def enough(value: Any) -> float:
 
 
 def budget(value: object) -> int:
-    """The core takes 0 for no budget."""
+    """The core takes 0 for no budget. A million may be written 1e6."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     return 0 if value is None else integer("budget", value, 1)
 
 

@@ -172,3 +172,11 @@ def test_exact_engines_give_a_gap_of_zero(engine):
     decoder = mm.Decoder(code, mm.AWGN(), engine, budget=None if engine == "auto" else 1)
     messages, gaps = decoder.decode_with_reliability(y, "gap")
     assert gaps.tolist() == [0] * 40 and np.array_equal(messages, decoder.decode(y))
+
+
+def test_a_budget_may_be_written_with_an_exponent():
+    code = named("ebch(128,64)")
+    assert (
+        mm.Decoder(code, mm.AWGN(), budget=1e4).plan
+        == mm.Decoder(code, budget=10000, channel=mm.AWGN()).plan
+    )

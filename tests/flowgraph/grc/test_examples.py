@@ -231,3 +231,12 @@ def test_dmr_from_a_real_recording(compiled, data):
     assert out.count("0000: 01 00 01 00 00 00 01 01 \n") == out.count(" 99 bytes") == 76
     # With a wrong layout or code, a word of 195 bits would need some twenty corrections.
     assert out.count("(corrected . #[0])") == 2 * 76
+
+
+def test_mistuned_dmr_prints_no_words(compiled, data, tmp_path):
+    iq = np.fromfile(data / "recordings/dmr/dmr_tier3_control_48k.sigmf-data", np.complex64)
+    turn = np.exp(2j * np.pi * 2500 / 48e3 * np.arange(len(iq)))
+    (iq * turn).astype(np.complex64).tofile(tmp_path / "off.cf32")
+    assert "reliability" not in run_script(
+        compiled("dmr"), "--path", tmp_path / "off.cf32", "--rate", "48k"
+    )

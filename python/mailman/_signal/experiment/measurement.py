@@ -112,7 +112,8 @@ class Measurement:
             lines = [*report.table(points), "", *report.facts(meter, points, self.rate, clipped)]
             try:
                 self._write(points, origin)
-                lines += ["", f"wrote {' and '.join(self.files)}"] if self.files else []
+                written = [*self.files, self.recording] if self._writer else self.files
+                lines += ["", f"wrote {' and '.join(written)}"] if written else []
             finally:
                 print_results(lines)
             for doubt in report.doubts(meter, points, clipped):

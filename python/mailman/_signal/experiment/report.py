@@ -95,7 +95,7 @@ def facts(meter: Meter, points: list[Point], rate: float, clipped: float) -> lis
         "signal": signal(meter) + ", with I and Q swapped" * tally.channels[-1].mirrored,
         "bursts": f"{tally.bursts} counted, {events['lost']} lost, "
         f"{events['broken']} broken by missing samples",
-        "frequency offset": f"{frequency * rate:+.0f} Hz",
+        "frequency offset": f"{round(frequency * rate):+d} Hz",
         "clock error": f"{clock * 1e6:+.1f} ppm",
         "channel": channel(meter),
         "taps": _taps(meter),
