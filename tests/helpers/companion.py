@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -59,6 +60,8 @@ def try_script(script, *arguments, piped=None):
     """Its exit code, standard output and standard error."""
     with start_script(script, *arguments, stdin=subprocess.PIPE) as process:
         out, err = process.communicate(piped, timeout=120)
+    # GNU Radio logs this when another thread takes the address of a new buffer, and tries again.
+    err = re.sub(rb"gr::vmcircbuf :error: shmat .*\n", b"", err)
     return process.returncode, out.decode(), err.decode()
 
 
