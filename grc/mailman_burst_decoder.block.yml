@@ -123,7 +123,7 @@ documentation: |-
     Offset: the items from the tag to the first codeword. It is 0 after Correlate Access Code - Tag, and the sync word's length plus 1 after Correlation Estimator at one sample a symbol. It is negative for a word ahead of its tag.
     Words: the codewords in a burst.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover, unless tags bring a sigma. Fit is the correlation of the samples with the word, at most 1. None is the fastest.
-    Enough: the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
+    Enough (nats): the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Reject noise: drops a burst by its fit, the normalised correlation with its decoded words, which needs no known signal level.
     False-alarm rate: the share of bursts of pure noise that may pass.
     Least fit: from -1 to 1.

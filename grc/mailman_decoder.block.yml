@@ -138,7 +138,7 @@ documentation: |-
     List size: the messages in a list.
     LLRs of: the message's bits, or the codeword's. An extrinsic LLR leaves out the bit's own sample, as the next decoder of an iterative scheme needs. With a Budget, LLRs are estimates.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. Fit is the correlation of the samples with the word, at most 1. None is the fastest. The value goes to the "reliability" output, and into a "reliability" tag.
-    Enough: the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
+    Enough (nats): the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Tag at or below: only a frame with at most this reliability is tagged. A tag on every frame takes longer than decoding a short code.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.

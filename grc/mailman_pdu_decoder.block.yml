@@ -74,7 +74,7 @@ documentation: |-
     Code: the ID of a Block Code.
     Channel: the ID of a Decoder Channel. It sets the type of the samples.
     Reliability: Margin is the best word's log-likelihood minus the runner-up's. Posterior is the chance that the word is right, and needs the channel's Sigma or Crossover. Fit is the correlation of the samples with the word, at most 1. None is the fastest.
-    Enough: the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
+    Enough (nats): the margin is exact up to this many nats, and any larger margin is reported as this. At 7, the word is a thousand times likelier than the next. On a long code, an exact margin can take hundreds of times as long.
     Engine: how to search. All give the same words, and Auto picks the fastest.
     Threads: how many decode at once.
     Budget: the most candidate words to try for a frame. Only a code that is too large to decode exactly needs one. The metadata then has each word's "gap": how many nats a word not tried could be better by. 0 proves the word ML.
